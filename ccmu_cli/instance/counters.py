@@ -1,0 +1,189 @@
+"""Builds the counters: every load, every group where it can matter, and every pool."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ccmu_cli.instance import limits, schema
+from ccmu_cli.instance.column import Column, Ids, encode, refuse_repeated_ids
+from ccmu_cli.instance.curves import tabulate
+from ccmu_cli.instance.roster import Items, Platforms
+from ccmu_cli.instance.rules import Layer, Scope, apply_rules, by_setting, limits_of, select
+from ccmu_cli.instance.source import Source
+from ccmu_cli.model.arrays import Ints, Mask, Ragged, factorize
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.problem import NO_LIMIT, Cells, CostSource, Counters, Curves, Edges
+
+SKIPPED_POOL = {"id": "\0", "platforms": [], "capacity": 0}
+"""Holds the position of a pool that the schema has refused."""
+
+
+@dataclass(frozen=True)
+class Pools:
+    names: list[str]
+    platforms: Ragged
+    capacity: Ints
+
+
+@dataclass(frozen=True)
+class Built:
+    counters: Counters
+    cells: Cells
+    cost_texts: list[str]
+    """The canonical form of each of the curves' sources."""
+
+
+def read_pools(source: Source, spec: schema.Instance, platforms: Ids) -> Pools:
+    at = source.document.at
+    names = ["" if pool.id == SKIPPED_POOL["id"] else pool.id for pool in spec.pools]
+    column = Column(*encode(names), lambda row: at("pools", row))
+    ids = Ids.of("pool", column)
+    refuse_repeated_ids("pool", column, ids.find(column), source.faults)
+    members: list[list[int]] = [[] for _ in ids.names]
+    capacity = np.zeros(len(ids), dtype=np.int64)
+    for row, pool in enumerate(spec.pools):
+        if pool.id in ids.index:
+            with source.faults.collecting():
+                number = ids.index[pool.id]
+                members[number] = select(platforms, pool.platforms, at("pools", row, "platforms")).tolist()
+                capacity[number] = pool.capacity
+    return Pools(ids.names, Ragged.of(members), capacity)
+
+
+def build_counters(
+    source: Source, spec: schema.Instance, items: Items, platforms: Platforms, edges: Edges, pools: Pools
+) -> Built:
+    count, width = len(platforms.ids), 1 + len(items.groups)
+    if count * width > limits.PLATFORM_GROUP_PAIRS:
+        message = (
+            f"{count:,} platforms times {width - 1:,} groups is past "
+            f"the limit of {limits.PLATFORM_GROUP_PAIRS:,}."
+        )
+        raise InvalidInputError(source.document.at("items")(message, "Use fewer, larger groups."))
+    index = {name: number for number, name in enumerate(items.groups)}
+    layers = apply_rules(source, spec, platforms.ids, Ids("group", items.groups, index, items.ids.in_table))
+
+    cell_of_edge, cell_platform, cell_profile = _cells(items, edges, count)
+    groups, group_cell = items.profile_groups.gather(cell_profile)
+    reached = np.zeros((count, width), dtype=bool)
+    reached[cell_platform[group_cell], 1 + groups] = True
+    sizes = np.bincount(items.profile_groups.gather(items.profile)[0], minlength=width - 1)
+    share = sizes / max(len(items.ids), 1)
+    scope = Scope(platforms.ids.names, items.groups, platforms.capacity, reached.sum(axis=1), share)
+
+    # A group that cannot reach a platform still has a counter there if a rule demands some.
+    counted = reached | (layers["min"].choice > 0) | (layers["max"].choice > 0)
+    counted[:, 0] = False
+    pair_keys = np.flatnonzero(counted)
+    platform = np.concatenate((np.arange(count), pair_keys // width))
+    column = np.concatenate((np.zeros(count, dtype=np.int64), pair_keys % width))
+    pool_of, pool_cell = Ragged.from_pairs(pools.platforms.entries, pools.platforms.owners, count).gather(cell_platform)
+    group_counter = count + np.searchsorted(pair_keys, cell_platform[group_cell] * width + 1 + groups)
+    cells = Cells(
+        cell_of_edge,
+        Ragged.from_pairs(
+            np.concatenate((np.arange(len(cell_platform)), group_cell, pool_cell)),
+            np.concatenate((cell_platform, group_counter, len(platform) + pool_of)),
+            len(cell_platform),
+        ),
+    )
+
+    def with_pools(values: Ints, of_pools: Ints | int) -> Ints:
+        return np.concatenate((values, np.broadcast_to(of_pools, len(pools.names))))
+
+    total = len(platform) + len(pools.names)
+    degree = _tally(cells, ~edges.forbidden, total)
+    minimum = with_pools(limits_of(source, layers["min"], scope, platform, column, "min"), 0)
+    maximum = with_pools(limits_of(source, layers["max"], scope, platform, column, "max"), pools.capacity)
+    low = np.maximum(minimum, _tally(cells, edges.pinned & ~edges.forbidden, total))
+    high = np.minimum(np.minimum(maximum, degree), with_pools(platforms.capacity[platform], NO_LIMIT))
+    high = np.minimum(high, with_pools(maximum[platform], NO_LIMIT))
+    curves = _build_curves(source, layers["cost"], scope, platform, column, degree, low, high)
+
+    counters = Counters(
+        platform=with_pools(platform, -1),
+        group=with_pools(column - 1, -1),
+        pool=with_pools(np.full(len(platform), -1), np.arange(len(pools.names))),
+        degree=degree,
+        minimum=minimum,
+        maximum=maximum,
+        follows_capacity=np.append(_follows_capacity(layers, platform, column), np.zeros(len(pools.names), bool)),
+        low=low,
+        high=high,
+        curves=curves,
+        absent_cost=_absent_cost(source, layers["cost"], scope, counted),
+    )
+    return Built(counters, cells, [setting.cost.canonical for setting in layers["cost"].settings])
+
+
+def _cells(items: Items, edges: Edges, platforms: int) -> tuple[Ints, Ints, Ints]:
+    """Each edge's cell, or -1 if it is forbidden; and each cell's platform and profile."""
+    profiles = max(len(items.profile_groups), 1)
+    allowed = ~edges.forbidden
+    keys = (edges.platform * profiles + items.profile[edges.item])[allowed]
+    distinct, codes = factorize(keys, platforms * profiles)
+    of_edge = np.full(len(edges), -1)
+    of_edge[allowed] = codes
+    return of_edge, distinct // profiles, distinct % profiles
+
+
+def _tally(cells: Cells, chosen: Mask, counters: int) -> Ints:
+    by_cell = np.bincount(cells.of_edge[chosen], minlength=len(cells.counters))
+    return np.bincount(cells.counters.entries, by_cell[cells.counters.owners], counters).astype(np.int64)
+
+
+def _follows_capacity(layers: dict[str, Layer], platform: Ints, column: Ints) -> Mask:
+    follows = np.zeros(len(platform), dtype=bool)
+    for layer in (layers["min"], layers["max"]):
+        uses = np.array(["capacity" in setting.cost.variables for setting in layer.settings])
+        follows |= uses[layer.choice[platform, column]]
+    return follows
+
+
+def _build_curves(
+    source: Source, layer: Layer, scope: Scope, platform: Ints, column: Ints, degree: Ints, low: Ints, high: Ints
+) -> Curves:
+    """Narrows `low` and `high` in place, to the counts whose cost is finite."""
+    choice = np.zeros(len(degree), dtype=np.int64)
+    choice[: len(platform)] = layer.choice[platform, column]
+    start, given_low = np.zeros(len(degree), dtype=np.int64), low.copy()
+    # The first curve is all zeros: for pools, and for counters with no cost.
+    size = int(degree[choice == 0].max(initial=0)) + 1
+    numbers, values, estimated = [0], [np.zeros(size)], [np.zeros(size, dtype=bool)]
+    for number, part in by_setting(choice):
+        if number == 0:
+            continue
+        with source.faults.collecting():
+            setting = layer.settings[number]
+            table = tabulate(setting, scope, platform[part], column[part], degree[part], low[part], high[part])
+            start[part], low[part], high[part] = size + table.start, table.low, table.high
+            unreachable = part[(degree[part] == 0) & (column[part] > 0) & (table.values[table.start] == np.inf)]
+            start[unreachable], low[unreachable] = 0, given_low[unreachable]
+            numbers.append(number)
+            values.append(table.values)
+            estimated.append(table.estimated)
+            size += len(table.values)
+    # Only a cost that overflows can be blamed later, and finding a line takes time.
+    blamed = {number for number, lost in zip(numbers, estimated, strict=True) if lost.any()}
+    sources = tuple(
+        CostSource(setting.cost.text, setting.at("", None) if number in blamed else Fault(""))
+        for number, setting in enumerate(layer.settings)
+    )
+    return Curves(np.concatenate(values), np.concatenate(estimated), start, choice, sources)
+
+
+def _absent_cost(source: Source, layer: Layer, scope: Scope, counted: Mask) -> float:
+    """Σ f(0) over groups with no counter at a platform, leaving out the infinite ones."""
+    platform, group = np.nonzero(~counted[:, 1:] & (layer.choice[:, 1:] > 0))
+    total = 0.0
+    for number, part in by_setting(layer.choice[platform, 1 + group]):
+        with source.faults.collecting():
+            setting, zero = layer.settings[number], np.zeros(len(part), dtype=np.int64)
+            table = tabulate(setting, scope, platform[part], 1 + group[part], zero, zero, zero)
+            if table.estimated.any():
+                raise InvalidInputError(setting.at("The cost overflows at x = 0.", "Scale it down."))
+            values = table.values[table.start]
+            total += float(values[np.isfinite(values)].sum())
+    return total

@@ -1,0 +1,148 @@
+"""Loads an instance from a file or a dict, and freezes it into a Problem."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ccmu_cli.instance import limits, schema
+from ccmu_cli.instance.counters import SKIPPED_POOL, build_counters, read_pools
+from ccmu_cli.instance.document import Document, parse
+from ccmu_cli.instance.edges import SKIPPED_PAIR, join_edges
+from ccmu_cli.instance.faults import Faults
+from ccmu_cli.instance.fingerprint import fingerprint
+from ccmu_cli.instance.pairs import Pairs, read_pairs
+from ccmu_cli.instance.roster import Items, Platforms, items_named_by, platforms_named_by, read_items, read_platforms
+from ccmu_cli.instance.rules import SKIPPED_RULE
+from ccmu_cli.instance.source import Source
+from ccmu_cli.instance.text import decode, label, read_bytes
+from ccmu_cli.instance.validation import salvaged
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.phrases import counted, listing
+from ccmu_cli.model.problem import Edges, Problem
+
+_STAND_INS = {"rules": SKIPPED_RULE, "pools": SKIPPED_POOL, "pinned": SKIPPED_PAIR, "forbidden": SKIPPED_PAIR}
+
+
+def load_file(path: Path) -> Problem:
+    faults, file = Faults(), label(path)
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        fix = f"Make an instance from it with: ccmu init {path.name} -o instance.yaml"
+        raise InvalidInputError(Fault("This is a table, not an instance.", fix, file))
+    with _no_collection():
+        document = parse(decode(read_bytes(path, limits.DOCUMENT_BYTES), file, faults), file, faults)
+        return _load(Source(document, path.parent, faults, [path]), Path(file).stem)
+
+
+def load_mapping(data: Mapping[str, Any], folder: Path) -> Problem:
+    with _no_collection():
+        return _load(Source(Document(dict(data)), folder, Faults()), "instance")
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Millions of small lists would set the cycle collector off again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _load(source: Source, default_name: str) -> Problem:
+    faults = source.faults
+    spec = _read_settings(source)
+    problem = None
+    if parts := _read_lists(source, spec):
+        with faults.collecting():
+            problem = _assemble(source, spec, *parts, spec.name or default_name)
+    faults.raise_errors()
+    assert problem is not None
+    return problem
+
+
+def _read_settings(source: Source) -> schema.Instance:
+    document = source.document
+    if not isinstance(document.data, dict):
+        message = "The file is empty." if document.data is None else "This is not an instance."
+        fix = "An instance has the keys items, platforms and edges. Start from: ccmu sample"
+        raise InvalidInputError(Fault(message, fix, document.file, 1))
+    if "assignment" in document.data and "edges" not in document.data:
+        fix = "Give the instance first, and this file to --solution."
+        raise InvalidInputError(Fault("This is a result, not an instance.", fix, document.file))
+    spec = salvaged(schema.Instance, document, source.faults, _STAND_INS)
+    # The keys of a later version would only bury the one error that matters.
+    if newer := [fault for fault in source.faults.errors if fault.place == "version"]:
+        raise InvalidInputError(*newer)
+    return spec
+
+
+def _read_lists(source: Source, spec: schema.Instance) -> tuple[Items, Platforms, Pairs] | None:
+    items = platforms = pairs = None
+    if not schema.is_null(edges := source.document.data.get("edges")):
+        with source.faults.collecting():
+            pairs = read_pairs(source)
+    with source.faults.collecting():
+        if spec.items is not None or not isinstance(edges, dict):
+            items = read_items(source, spec.takes)
+        elif pairs:
+            items = items_named_by(source, pairs.items, spec.takes)
+    with source.faults.collecting():
+        if spec.platforms is not None or not isinstance(edges, dict):
+            platforms = read_platforms(source)
+        elif pairs:
+            platforms = platforms_named_by(source, pairs.platforms)
+    return (items, platforms, pairs) if items and platforms and pairs else None
+
+
+def _assemble(
+    source: Source, spec: schema.Instance, items: Items, platforms: Platforms, pairs: Pairs, name: str
+) -> Problem:
+    edges = join_edges(source, spec, pairs, items.ids, platforms.ids)
+    pools = read_pools(source, spec, platforms.ids)
+    built = build_counters(source, spec, items, platforms, edges, pools)
+    _warn_of_stranded_items(source, items, edges)
+    if spec.costs and spec.costs.group and not items.groups:
+        fix = "Give the items groups, or remove it."
+        source.faults.warnings.append(
+            source.document.at("costs", "group")("The group cost does nothing: there are no groups.", fix)
+        )
+    problem = Problem(
+        name=name,
+        threshold=spec.threshold,
+        items=tuple(items.ids.names),
+        platforms=tuple(platforms.ids.names),
+        groups=tuple(items.groups),
+        pools=tuple(pools.names),
+        takes=items.takes,
+        assign_all=spec.assign == "all",
+        capacity=platforms.capacity,
+        profile=items.profile,
+        profile_groups=items.profile_groups,
+        pool_platforms=pools.platforms,
+        edges=edges,
+        counters=built.counters,
+        cells=built.cells,
+        fingerprint="",
+        file=source.document.file,
+        inputs=tuple(source.inputs),
+        warnings=tuple(dict.fromkeys(source.faults.warnings)),
+    )
+    return replace(problem, fingerprint=fingerprint(problem, built.cost_texts))
+
+
+def _warn_of_stranded_items(source: Source, items: Items, edges: Edges) -> None:
+    degree = np.bincount(edges.item[~edges.forbidden], minlength=len(items.ids))
+    stranded = [items.ids.names[item] for item in np.flatnonzero((degree == 0) & (items.takes > 0))]
+    if stranded:
+        row = int(np.argmax(items.column.codes == items.column.values.index(stranded[0])))
+        message = f"{counted(len(stranded), 'item')} cannot be placed, having no edge: {listing(stranded)}."
+        source.faults.warnings.append(items.column.at(row)(message, "Add edges, or set default_utility."))

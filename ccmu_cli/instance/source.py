@@ -1,0 +1,73 @@
+"""What every part of the loader needs: the document, its folder, and the faults so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ccmu_cli.instance import schema
+from ccmu_cli.instance.column import Column, encode
+from ccmu_cli.instance.document import Document
+from ccmu_cli.instance.faults import Faults, Place
+from ccmu_cli.instance.table import Table, read_table
+from ccmu_cli.instance.text import composed
+from ccmu_cli.instance.validation import split_advice
+from ccmu_cli.model.errors import InvalidInputError
+
+T = TypeVar("T")
+
+
+@dataclass
+class Source:
+    document: Document
+    folder: Path
+    faults: Faults
+    inputs: list[Path] = field(default_factory=list)
+
+    def table(self, spec: schema.Table, wanted: Sequence[str]) -> Table:
+        path = self.folder / spec.file
+        if "\\" in spec.file and not path.exists():
+            path = self.folder / spec.file.replace("\\", "/")
+        self.inputs.append(path)
+        return read_table(path, spec, wanted, self.faults)
+
+    def entries(self, key: str) -> Sequence[Any]:
+        """An inline list."""
+        entries = self.document.data.get(key)
+        if isinstance(entries, list | tuple):
+            return entries
+        fix = f"Write '{key}:' as a list, or name a table: {{file: {key}.csv}}."
+        message = f"'{key}' is {'missing' if schema.is_null(entries) else 'not a list'}."
+        raise InvalidInputError(self.document.at(key)(message, fix))
+
+    def convert(
+        self, values: Sequence[Any], parse: Callable[[Any], T], at: Callable[[int], Place], bad: T
+    ) -> list[T]:
+        """Parse each value; one that fails becomes an error, and `bad`."""
+        parsed, failures = [], {}
+        for row, value in enumerate(values):
+            try:
+                parsed.append(parse(value))
+            except ValueError as error:
+                parsed.append(bad)
+                failures[row] = str(error)
+        self.faults.each(list(failures), lambda row: at(row)(*split_advice(ValueError(failures[row]))))
+        return parsed
+
+    def id_column(self, values: Sequence[Any], at: Callable[[int], Place]) -> Column:
+        """Inline ids. A faulty one is reported, and becomes empty."""
+        if set(map(type, values)) <= {str}:
+            column = Column(*encode(values), at)
+            if all(map(str.strip, column.values)):
+                return column.mapped(composed)
+        return Column(*encode(self.convert(values, schema.to_id, at, "")), at)
+
+    def require_filled(self, column: Column, what: str) -> None:
+        self.faults.each(
+            np.flatnonzero(column.empty),
+            lambda row: column.at(row)(f"The {what} is missing.", "Fill it in, or delete the row."),
+        )

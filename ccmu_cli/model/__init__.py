@@ -1,0 +1,1 @@
+"""The frozen problem, the result, and the checker that stands between them."""

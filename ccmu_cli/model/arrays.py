@@ -1,0 +1,78 @@
+"""Array types, and lists of lists stored flat."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.signedinteger[Any]]
+Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
+
+
+def offsets(sizes: Ints) -> Ints:
+    """Where each of consecutive runs starts, then where the last one ends."""
+    return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
+
+
+def spans(first: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """The ranges `first[k] .. first[k] + sizes[k] - 1` end to end, and the k of each entry."""
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    return np.arange(len(owner)) + (first - offsets(sizes)[:-1])[owner], owner
+
+
+def find(ordered: Ints, wanted: Ints) -> Ints:
+    """The position of each wanted key among sorted keys, or -1."""
+    if not len(ordered):
+        return np.full(len(wanted), -1)
+    position = np.minimum(np.searchsorted(ordered, wanted), len(ordered) - 1)
+    return np.where(ordered[position] == wanted, position, -1)
+
+
+def factorize(keys: Ints, span: int) -> tuple[Ints, Ints]:
+    """The distinct keys, all below `span`, in order; and each key's position among them."""
+    if span > 4 * len(keys) + 1024:
+        return np.unique(keys, return_inverse=True)
+    present = np.zeros(span, dtype=bool)
+    present[keys] = True
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[keys]
+
+
+@dataclass(frozen=True)
+class Ragged:
+    """Row k is `entries[starts[k]:starts[k + 1]]`."""
+
+    starts: Ints
+    entries: Ints
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[int]]) -> Ragged:
+        sizes = np.fromiter(map(len, rows), np.int64, len(rows))
+        return cls(offsets(sizes), np.fromiter(chain.from_iterable(rows), np.int64))
+
+    @classmethod
+    def from_pairs(cls, rows: Ints, entries: Ints, count: int) -> Ragged:
+        order = np.argsort(rows, kind="stable")
+        return cls(offsets(np.bincount(rows, minlength=count)), entries[order])
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, row: int) -> Ints:
+        return self.entries[self.starts[row] : self.starts[row + 1]]
+
+    @property
+    def owners(self) -> Ints:
+        """The row of each entry."""
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
+
+    def gather(self, rows: Ints) -> tuple[Ints, Ints]:
+        """The entries of these rows end to end, and for each its position in `rows`."""
+        first = self.starts[rows]
+        positions, owner = spans(first, self.starts[rows + 1] - first)
+        return self.entries[positions], owner

@@ -1,0 +1,40 @@
+"""What is wrong with an input: the file, the place, the cause and the fix."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One error or warning. `line` is a line of a text file or a row of a table, from 1."""
+
+    message: str
+    fix: str | None = None
+    file: str | None = None
+    line: int | None = None
+    place: str | None = None
+
+    @property
+    def where(self) -> str:
+        file = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        return ", ".join(part for part in (file, self.place) if part)
+
+    def __str__(self) -> str:
+        cause = f"{self.where}: {self.message}" if self.where else self.message
+        return f"{cause} {self.fix}" if self.fix else cause
+
+
+class InvalidInputError(ValueError):
+    """Bad input or usage. `errors` lists everything that was found."""
+
+    def __init__(self, *errors: Fault) -> None:
+        super().__init__(*errors)
+        self.errors = errors
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
+class InternalError(RuntimeError):
+    """A bug in ccmu, such as an answer that the checker rejects."""

@@ -1,0 +1,50 @@
+"""Numbers and names as they appear in sentences."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Sequence
+from itertools import islice
+
+
+def number(value: float, digits: int = 10) -> str:
+    if value == 0:
+        return "0"
+    if abs(value) < 1e15 and value == int(value):
+        return f"{int(value):,}"
+    return f"{value:,.{digits}g}"
+
+
+def plain(value: float) -> int | float:
+    """A whole number without its `.0`, for files that programs read."""
+    return int(value) if abs(value) < 2**53 and value == int(value) else float(value)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(text: object) -> str:
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """`a, b and c`, cut short after `most` names."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def did_you_mean(name: str, known: Collection[str], otherwise: str) -> str:
+    """Offer the nearest known name, or else the other advice."""
+    folded = {other.strip().casefold(): other for other in known}
+    wanted = name.strip().casefold()
+    # Fuzzy matching is slow, and a long list has too many near misses to help.
+    candidates = [wanted] if wanted in folded else list(islice(folded, 5000))
+    close = difflib.get_close_matches(wanted[:200], candidates, n=1)
+    return f"Did you mean {quoted(folded[close[0]])}?" if close else otherwise

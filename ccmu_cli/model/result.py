@@ -1,0 +1,123 @@
+"""The result of a run. Its JSON form is the result file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
+
+from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.phrases import plain
+
+FORMAT_VERSION = 1
+
+Status = Literal["optimal", "feasible", "valid", "error", "invalid", "infeasible", "unknown"]
+Stop = Literal["time", "interrupt"]
+Number = Annotated[float, Field(allow_inf_nan=False), PlainSerializer(plain, when_used="json")]
+
+
+class Record(BaseModel):
+    """Frozen, and tolerant of the fields that a later release may add."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True, use_attribute_docstrings=True)
+
+
+@dataclass(slots=True)
+class Pair:
+    item: str
+    platform: str
+    utility: int | float
+
+
+@dataclass(slots=True)
+class Price:
+    """The price of a place at a platform, in a group at a platform, or in a pool."""
+
+    platform: str | None
+    group: str | None
+    pool: str | None
+    price: float
+
+
+class Certificate(Record):
+    """Prices from which the LP bound follows with no solver. An absent price is 0."""
+
+    utility_price: Number
+    prices: list[Price]
+
+
+class Loosening(Record):
+    """One change to a rule. Together, a result's changes make the instance solvable."""
+
+    rule: Literal["capacity", "min", "max", "cost", "pinned", "takes", "threshold"]
+    item: str | None = None
+    platform: str | None = None
+    group: str | None = None
+    pool: str | None = None
+    old: Number | None = None
+    new: Number | None = None
+    message: str
+
+
+class Move(Record):
+    """An item whose place differs from the kept result's. Null is no platform."""
+
+    item: str
+    old: str | None
+    new: str | None
+
+
+class Revision(Record):
+    """How a result differs from the one given to --keep."""
+
+    move_cost: Number | None
+    moves: list[Move]
+    arrived: list[str]
+    departed: list[str]
+
+
+class Result(Record):
+    """What ccmu solve and ccmu greedy return."""
+
+    version: int = FORMAT_VERSION
+    status: Status
+    method: str | None = None
+    """auto, lp, flow, greedy-ratio or greedy-naive."""
+    seed: int = 0
+    fingerprint: str | None = None
+    """Identifies the instance, apart from its name and threshold."""
+    threshold: Number | None = None
+    cost: Number | None = None
+    utility: Number | None = None
+    lp_bound: Number | None = None
+    """The optimum of the LP relaxation."""
+    bound: Number | None = None
+    """The best proven lower bound on the cost."""
+    gap: Number | None = None
+    """(cost - bound) / max(|cost|, |bound|); 0 when optimal."""
+    lp_gap: Number | None = None
+    load_cost: Number | None = None
+    group_cost: Number | None = None
+    max_utility: Number | None = None
+    """The most utility that the hard rules allow, where the run had to find it."""
+    stopped: Stop | None = None
+    """What cut the run short, if anything did."""
+    seconds: Number = 0
+    """The solve alone, without reading or writing."""
+    reasons: list[str] = []
+    loosening: list[Loosening] = []
+    errors: list[Fault] = []
+    warnings: list[Fault] = []
+    revision: Revision | None = None
+    assignment: list[Pair] = []
+    unassigned: list[str] = []
+    certificate: Certificate | None = None
+
+    @property
+    def has_assignment(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    return (cost - bound) / max(abs(cost), abs(bound)) if cost > bound else 0.0
