@@ -18,23 +18,23 @@ from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.prices import Prices, Response, gains, respond
 from ccmu_cli.solvers.program import Program
 
-import os
-_E = lambda k, d: float(os.environ.get(k, d))
-DEBUG = _E("DEBUG", 0)
-_COOLING = _E("COOL", 3.0)
-_LEVELS = 16
-_NEWTON_STEPS = int(_E("NS", 8))
-_HORIZON = _E("HOR", 8.0)
+_COOLING = 3.0
+_LEVELS = 14
+_SAMPLE = 8
+_SAMPLED_EDGES = 50_000
+_ATTEMPTS = 5
+_NEWTON_STEPS = 8
+_HORIZON = 12.0
 """In temperatures: an edge with more regret than this has next to no weight."""
-_STRIDE = _E("STRIDE", 3.0)
+_STRIDE = 3.0
 """In temperatures: about how far damping lets one price move in a step."""
-_BLUR = _E("BLUR", 2.0)
+_BLUR = 2.0
 """In temperatures: how far to each side a counter averages."""
-_CG = int(_E("CG", 25))
-_CGT = _E("CGT", 0.03)
-_TOL = _E("TOL", 0.1)
-_SMALL = _E("SMALL", 1.0)
-_WIDTH = _E("WIDTH", 3.0)
+_WIDTH = 5.0
+"""In temperatures: the regret within which an edge counts as undecided."""
+_CG_STEPS, _CG_ACCURACY = 25, 0.03
+_SETTLED = 0.03
+"""In temperatures for each counter: a step that promises less ends the climb."""
 
 
 @dataclass(frozen=True)
@@ -46,23 +46,56 @@ class Estimate:
 
 def estimate_prices(program: Program) -> Estimate:
     prices, temperature = _first_guess(program)
-    response = respond(program, prices)
-    undecided = []
-    for level in range(_LEVELS):
-        near = response.regret <= _HORIZON * temperature * (3 if level == 0 else 1)
-        active = program.restrict(near, response.chosen)
-        prices, settled = _climb(active, prices, temperature)
-        response = respond(program, prices)
+    if len(program) > max(_SAMPLED_EDGES, 100 * program.family.cells):
+        # The items are shuffled, so the first of them are a fair sample.
+        sample = program.item < len(program.item_low) // _SAMPLE
+        part = program.restrict(sample, np.zeros(len(program), dtype=bool))
+        for _ in range(2):
+            prices, _ = _climb(part, prices, temperature, weight=_SAMPLE)
+        temperature /= 2
+
+    response, previous = respond(program, prices), None
+    undecided: list[int] = []
+    while True:
+        response, settled = _settle(response, temperature)
+        prices = response.prices
         undecided.append(int(np.count_nonzero(response.regret <= _WIDTH * temperature)))
-        if DEBUG: print(f"level t={temperature:.4g} active={len(active)} und={undecided[-1]} lam={prices.utility:.5g} bound={response.bound:.9g}", settled)
-        if not settled and level < 4:
-            continue
-        small = undecided[-1] <= _SMALL * (2 * len(program.steps) + 500)
-        only_ties = level > 3 and undecided[-1] > 0.9 * undecided[-2] and undecided[-1] > 0.8 * undecided[-3]
-        if small or only_ties:
+        small = undecided[-1] <= len(program.steps) / 2 + 400
+        only_ties = len(undecided) > 3 and undecided[-1] > max(0.85 * undecided[-2], 0.7 * undecided[-3])
+        if small or only_ties or not settled or len(undecided) == _LEVELS:
             break
+        relevant = response.regret <= _HORIZON * temperature
+        if np.count_nonzero(relevant) < len(relevant) / 2:
+            program = program.restrict(relevant, response.chosen)
+        ahead = _extrapolate(previous or prices, prices, 1 / _COOLING)
+        response, previous = respond(program, ahead), prices
         temperature /= _COOLING
-    return Estimate(prices, _WIDTH * temperature)
+
+    cold = _extrapolate(previous or prices, prices, 1 / (_COOLING - 1))
+    improved = respond(program, cold).bound > response.bound
+    return Estimate(cold if improved else prices, _WIDTH * temperature)
+
+
+def _settle(response: Response, temperature: float) -> tuple[Response, bool]:
+    """Climbs with the clear items fixed, until those that were fixed stay clear."""
+    program = response.program
+    near = np.zeros(len(program), dtype=bool)
+    for _ in range(_ATTEMPTS):
+        near |= response.regret <= _HORIZON * temperature
+        assumed = response.chosen
+        prices, settled = _climb(program.restrict(near, assumed), response.prices, temperature)
+        response = respond(program, prices)
+        close = response.regret <= _WIDTH * temperature
+        missed = np.count_nonzero((close | (response.chosen != assumed)) & ~near)
+        if settled and missed <= 0.02 * np.count_nonzero(close):
+            break
+    return response, settled
+
+
+def _extrapolate(previous: Prices, latest: Prices, further: float) -> Prices:
+    """Prices follow the temperature nearly in a straight line."""
+    counters = latest.counters + further * (latest.counters - previous.counters)
+    return Prices(counters, max(latest.utility + further * (latest.utility - previous.utility), 0))
 
 
 def _first_guess(program: Program) -> tuple[Prices, float]:
@@ -85,26 +118,25 @@ def _first_guess(program: Program) -> tuple[Prices, float]:
     return Prices(counters, scale / top if program.has_threshold else 0.0), scale / 8
 
 
-def _climb(program: Program, prices: Prices, temperature: float) -> tuple[Prices, bool]:
+def _climb(program: Program, prices: Prices, temperature: float, weight: int = 1) -> tuple[Prices, bool]:
     """Newton's method at one temperature. Also says whether it converged."""
     if not len(program):
         return prices, True
-    point = _Smoothed(program, np.append(prices.counters, prices.utility), temperature)
+    point = _Smoothed(program, np.append(prices.counters, prices.utility), temperature, weight)
     settled = False
-    for k in range(_NEWTON_STEPS):
+    for _ in range(_NEWTON_STEPS):
         step = point.newton_step()
         rise = float(point.gradient @ step)
         size = float(np.abs(point.gradient[:-1]).sum())
         length = 1.0
         for _ in range(4):
-            trial = _Smoothed(program, point.position + length * step, temperature, point.level)
+            trial = _Smoothed(program, point.position + length * step, temperature, weight, point.level)
             fall = -float(trial.gradient @ step)
             if fall <= 0.6 * rise:
                 break
             length *= max(rise / (rise + fall), 0.2)
         point = trial
-        if DEBUG > 1: print(f"   rise/t={rise/temperature:.4g} len={length:.2f} g={size:.1f} gl={point.gradient[-1]:.4g} max={np.abs(step).max()/temperature:.2f}")
-        if settled := rise <= _TOL * temperature * (len(program.steps) + 1):
+        if settled := rise <= _SETTLED * temperature * (len(program.steps) + 1):
             break
     return Prices(point.position[:-1], float(point.position[-1])), settled
 
@@ -112,7 +144,7 @@ def _climb(program: Program, prices: Prices, temperature: float) -> tuple[Prices
 class _Smoothed:
     """The smoothed bound's gradient and curvature, at the counters' prices and then λ."""
 
-    def __init__(self, program: Program, position: Floats, temperature: float, level: Floats | None = None) -> None:
+    def __init__(self, program: Program, position: Floats, temperature: float, weight: int, level: Floats | None = None) -> None:
         position[-1] = max(position[-1], 0.0)
         self.program, self.position, self.temperature = program, position, temperature
         prices = Prices(position[:-1], float(position[-1]))
@@ -121,6 +153,9 @@ class _Smoothed:
             share = self._softmax(gains(program, prices) / temperature)
         else:
             share = self._logistic(prices)
+        if weight > 1:
+            share = share * weight
+            self.weight, self.coupling = self.weight * weight, self.coupling / weight
 
         steps, blur = program.steps, _BLUR * temperature
         below, above = steps.favoured(prices.counters - blur), steps.favoured(prices.counters + blur)
@@ -204,7 +239,7 @@ def _conjugate_gradients(multiply: Callable[[Floats], Floats], target: Floats, s
     solution, residual = np.zeros_like(target), target.copy()
     direction = residual / scaling
     size = first_size = float(residual @ direction)
-    for k in range(_CG):
+    for _ in range(_CG_STEPS):
         product = multiply(direction)
         if (curvature := float(direction @ product)) <= 0:
             break
@@ -212,8 +247,7 @@ def _conjugate_gradients(multiply: Callable[[Floats], Floats], target: Floats, s
         residual -= size / curvature * product
         scaled = residual / scaling
         size, previous = float(residual @ scaled), size
-        if size <= _CGT**2 * first_size:
+        if size <= _CG_ACCURACY**2 * first_size:
             break
         direction = scaled + size / previous * direction
-    if DEBUG > 1: print("     cg", k, end="")
     return solution

@@ -13,9 +13,9 @@ from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.core import Core, CoreSolution
 from ccmu_cli.solvers.prices import Prices
 
-import os
 _GLOP_SETTINGS = (
-    os.environ.get("GLOP", "use_dual_simplex:true use_preprocessing:false use_scaling:false"),
+    "use_dual_simplex:true use_preprocessing:false use_scaling:false "
+    "perturb_costs_in_dual_simplex:true",
     "use_dual_simplex:true",
     "",
 )

@@ -16,7 +16,8 @@ from ortools.graph.python import min_cost_flow
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.model.structure import ROOT
-from ccmu_cli.solvers.core import Core
+from ccmu_cli.solvers.core import Core, build_core
+from ccmu_cli.solvers.prices import Prices
 from ccmu_cli.solvers.program import Program
 
 HUB = 0
@@ -79,13 +80,13 @@ class Network:
         supply = np.bincount(links.row_head, owed, links.nodes) - np.bincount(links.row_tail, owed, links.nodes)
         self.supply = supply.astype(np.int64)
 
-    def solve(self, utility_bonus: float = 0.0, bits: int = 62) -> Flow | None:
+    def solve(self, utility_bonus: float = 0.0) -> Flow | None:
         """The cheapest flow when λ is raised by the bonus; None if there is no flow."""
         edges, nodes = len(self.edge_sign), self.links.nodes
         cost = self.cost.copy()
         cost[:edges] -= utility_bonus * self.edge_sign * self.core.program.utility
         # OR-Tools multiplies costs by the number of nodes, and its potentials add up along paths.
-        largest = 2.0 ** min(bits, 57 - (nodes + 3).bit_length(), 50)
+        largest = 2.0 ** min(57 - (nodes + 3).bit_length(), 50)
         unit = float(np.abs(cost).max(initial=0)) / largest or 1.0
         while True:
             scaled = np.rint(cost / unit).astype(np.int64)
@@ -118,6 +119,14 @@ class Network:
         change = potential[self.links.row_head[rows]] - potential[self.links.row_tail[rows]]
         prices: Floats = self.core.prices.counters + change * flow.unit
         return prices
+
+
+def cheapest_flow(program: Program) -> Mask | None:
+    """One min-cost flow over a whole laminar program, which ignores its threshold."""
+    if not len(program):
+        return np.zeros(0, dtype=bool)
+    flow = Network(build_core(program, Prices.zero(program), program.steps.low, program.steps.high)).solve()
+    return None if flow is None else flow.chosen
 
 
 def _lower_potentials(potential: Ints, tail: Ints, head: Ints, cost: Ints, changed: Ints) -> Ints:

@@ -7,7 +7,6 @@ optimum is then a mix of the two.
 
 from __future__ import annotations
 
-import os
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.solvers.core import Core, CoreSolution
@@ -17,14 +16,13 @@ from ccmu_cli.solvers.prices import Prices
 _MOST_CROSSINGS = 100
 
 
-def solve_with_flows(core: Core, radius: float, first_stride: float) -> CoreSolution:
-    """λ moves by at most radius / utility scale. The stride is in units of cost too."""
+def solve_with_flows(core: Core, radius: float) -> CoreSolution:
+    """λ moves by at most radius / utility scale."""
     program, network = core.program, Network(core)
 
     def flow_at(bonus: float) -> Flow:
-        if (flow := network.solve(bonus, int(os.environ.get("BITS", 62)))) is None:
+        if (flow := network.solve(bonus)) is None:
             raise InternalError("An elastic core has no flow.")
-        if os.environ.get("DEBUG"): print("    flow", bonus, program.utility_of(flow.chosen) - program.threshold)
         return flow
 
     def solution(flow: Flow, bonus: float, x: Floats | None = None) -> CoreSolution:
@@ -35,7 +33,8 @@ def solve_with_flows(core: Core, radius: float, first_stride: float) -> CoreSolu
     if not program.has_threshold:
         return solution(flow, bonus)
 
-    reach, stride = radius / program.utility_scale, first_stride / program.utility_scale
+    reach = radius / program.utility_scale
+    stride = reach / 64
     sides = {program.meets_threshold(flow.chosen): flow}
     direction, farthest = (-1, min(reach, core.prices.utility)) if True in sides else (1, reach)
     while len(sides) < 2:

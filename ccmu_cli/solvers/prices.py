@@ -22,6 +22,10 @@ class Prices:
     counters: Floats
     utility: float = 0.0
 
+    @classmethod
+    def zero(cls, program: Program) -> Prices:
+        return cls(np.zeros(len(program.steps)))
+
     def padded(self, program: Program) -> Prices:
         """The same prices for a program with more counters at its end."""
         return Prices(np.pad(self.counters, (0, len(program.steps) - len(self.counters))), self.utility)

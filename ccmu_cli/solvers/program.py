@@ -59,6 +59,10 @@ class Family:
     def joined(self, columns: Any) -> Family:
         return Family(sparse.hstack((self.matrix, sparse.csr_array(columns)), format="csr"))
 
+    def with_cells(self) -> Family:
+        """Each cell becomes a further counter."""
+        return self.joined(sparse.eye_array(self.cells))
+
     def laminar_part(self) -> Ints:
         """Counters that nest, found by dropping those that cross a larger one."""
         kept, family = np.arange(self.matrix.shape[1]), self
@@ -128,8 +132,7 @@ class Program:
         return loads
 
     def counts(self, chosen: Mask) -> Ints:
-        by_cell = np.bincount(self.cell[chosen], minlength=self.family.cells)
-        counts: Ints = (self.family.transposed @ by_cell).astype(np.int64)
+        counts: Ints = (self.family.transposed @ self.cell_counts(chosen)).astype(np.int64)
         return counts
 
     def places(self, chosen: Mask) -> Ints:
@@ -141,11 +144,19 @@ class Program:
     def utility_of(self, chosen: Mask) -> float:
         return float(self.utility[chosen].sum())
 
+    def slack_for(self, utility_size: float) -> float:
+        """By how much chosen edges with this Σ|utility| may miss the threshold."""
+        return _UTILITY_SLACK * (utility_size + self.fixed_utility_size)
+
     def utility_slack(self, chosen: Mask) -> float:
-        return _UTILITY_SLACK * (float(np.abs(self.utility[chosen]).sum()) + self.fixed_utility_size)
+        return self.slack_for(float(np.abs(self.utility[chosen]).sum()))
 
     def meets_threshold(self, chosen: Mask) -> bool:
         return self.utility_of(chosen) >= self.threshold - self.utility_slack(chosen)
+
+    @cached_property
+    def greatest_utility_slack(self) -> float:
+        return self.slack_for(float(self.per_item(np.maximum, np.abs(self.utility)) @ self.item_high))
 
     def allows(self, chosen: Mask) -> bool:
         counts, places = self.counts(chosen), self.places(chosen)
@@ -191,8 +202,20 @@ class Program:
         """The same hard rules and threshold, with these as the only costs."""
         return replace(self, cost=cost, steps=Steps.free(self.steps.low, self.steps.high), constant=0.0)
 
+    def with_ranges(self, low: Ints, high: Ints) -> Program:
+        return replace(self, steps=replace(self.steps, low=low, high=high))
+
+    def with_cell_counts(self, counts: Ints) -> Program:
+        """Each cell becomes a counter with a fixed count, in place of all the others."""
+        family = Family(sparse.eye_array(self.family.cells, format="csr"))
+        return replace(self, family=family, steps=Steps.free(counts, counts))
+
+    def cell_counts(self, chosen: Mask) -> Ints:
+        return np.bincount(self.cell[chosen], minlength=self.family.cells)
+
     def for_most_utility(self) -> Program:
-        return replace(self.with_edge_costs(-self.utility), threshold=NO_THRESHOLD)
+        program = replace(self.with_edge_costs(-self.utility), threshold=NO_THRESHOLD)
+        return program.keep_counters(program.binding_counters())
 
     def with_counter(self, cells: Mask, low: int, high: int) -> Program:
         """Adds a last counter, with a hard range and no cost."""

@@ -7,7 +7,6 @@ A small program skips the estimate: its core is the whole of it.
 
 from __future__ import annotations
 
-import os, time
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,8 +21,8 @@ from ccmu_cli.solvers.program import Program, expand
 
 WHOLE_EDGES = 1500
 """Up to this size, solving the whole LP is quicker than estimating its prices."""
-GLOP_EDGES = int(os.environ.get("GE", 1500))
-"""Past this size, a laminar core is quicker as a series of flows."""
+_FLOW_EDGES, _FLOW_DENSITY = 1500, 2.0
+"""Ties stall the simplex method. A large core with this many edges a row is left to flows."""
 _MOST_ROUNDS = 200
 _INTEGRALITY = 1e-9
 
@@ -45,6 +44,11 @@ class Relaxation:
     def bound(self) -> float:
         return self.response.bound - self.response.noise
 
+    @property
+    def pays_for_utility(self) -> bool:
+        program = self.response.program
+        return self.prices.utility * program.utility_scale > 1e-9 * program.step_range[0]
+
     def hint_for(self, program: Program) -> Estimate:
         return Estimate(self.prices.padded(program), self.width)
 
@@ -52,21 +56,19 @@ class Relaxation:
 def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
     """None if the prices prove that not even a fractional assignment exists."""
     whole = len(program) <= WHOLE_EDGES
-    t0 = time.time()
     if hint is None or whole:
         hint = _no_estimate(program) if whole else estimate_prices(program)
-    width, radius, growth = hint.error, float(os.environ.get("RAD", 8)) * hint.error, 4.0
+    width, radius, growth = hint.error, 8 * hint.error, 4.0
     best = response = respond(program, hint.prices)
     fixed = response.chosen
     free = np.full(len(program), whole)
     steps = program.steps
     first, last = (steps.low, steps.high) if whole else (response.counts, response.counts)
 
-    for _ in range(_MOST_ROUNDS):
+    for round_number in range(_MOST_ROUNDS):
         free = _grow(program, free, fixed, response, width)
         first = np.minimum(first, steps.favoured(response.prices.counters - 2 * width))
         last = np.maximum(last, steps.favoured(response.prices.counters + 2 * width))
-        t1 = time.time()
         solution = _solve_core(program, free, fixed, response.prices, first, last, radius)
         if solution is None:
             break
@@ -78,15 +80,16 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
         loads = _snap(program.loads(x))
         first = np.clip(np.floor(loads).astype(np.int64), steps.low, first)
         last = np.clip(np.ceil(loads).astype(np.int64), last, steps.high)
-        if os.environ.get("DEBUG"): print(f"round at {t1-t0:.3f} +{time.time()-t1:.3f} free={free.sum()} moved={moved/radius:.3f} feas={_is_feasible(program, x, loads)} gap={program.constant + float(program.cost @ x + steps.between(loads).sum()) - response.bound:.4g} wrong={((response.chosen != fixed) & ~free).sum()}")
         if _is_feasible(program, x, loads):
             value = program.constant + float(program.cost @ x + steps.between(loads).sum())
             if value - best.bound <= program.tolerance(x) / 10 + best.noise:
                 return Relaxation(x, best, value, width)
         elif proves_infeasible(program, solution.prices):
             return None
+        if round_number:
+            width = min(2 * width, radius)
         if moved > 0.99 * radius:
-            radius, width, growth = radius * growth, width * 1.5, min(growth * 2, 1e4)
+            radius, growth = radius * growth, min(growth * 2, 1e4)
         elif moved < 1e-6 * radius:
             # The prices have settled and a gap remains: the core is too coarse to see it.
             radius, growth = max(radius * 1e-4, 1e-6 * program.step_range[0]), 4.0
@@ -97,7 +100,7 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
 
 def _no_estimate(program: Program) -> Estimate:
     smallest, largest = program.step_range
-    return Estimate(Prices(np.zeros(len(program.steps))), min(largest, 1e4 * smallest))
+    return Estimate(Prices.zero(program), min(largest, 1e4 * smallest))
 
 
 def _grow(program: Program, free: Mask, fixed: Mask, response: Response, width: float) -> Mask:
@@ -110,14 +113,28 @@ def _solve_core(
     program: Program, free: Mask, fixed: Mask, prices: Prices, first: Ints, last: Ints, radius: float
 ) -> CoreSolution | None:
     inner = program.restrict(free, fixed)
-    held = program.steps.low - inner.steps.low
-    core = elastic_core(inner, prices, first - held, last - held, radius)
-    laminar = program.family.is_laminar
-    if not laminar or (program.has_threshold and len(inner) <= GLOP_EDGES):
-        solution = solve_with_glop(core, radius)
-        if solution is not None or not laminar:
-            return solution
-    return solve_with_flows(core, radius, radius / float(os.environ.get("STR", 256)))
+    steps = inner.steps
+    held = program.steps.low - steps.low
+    live = inner.counts(np.ones(len(inner), dtype=bool)) > 0
+    inner, inner_prices = inner.keep_counters(live), Prices(prices.counters[live], prices.utility)
+    core = elastic_core(inner, inner_prices, (first - held)[live], (last - held)[live], radius)
+
+    laminar = inner.family.is_laminar
+    has_ties = len(inner) > max(_FLOW_EDGES, _FLOW_DENSITY * len(core.anchor))
+    by_flows = laminar and (has_ties or not inner.has_threshold)
+    solution = None if by_flows else solve_with_glop(core, radius)
+    if solution is None and laminar:
+        solution = solve_with_flows(core, radius)
+    if solution is None:
+        return None
+
+    # A counter with no free edge keeps its count, so its price must lie between two steps.
+    none = np.zeros(len(steps), dtype=np.int64)
+    least = np.where(steps.low < 0, np.where(steps.high < 0, np.inf, steps.slope_above(none - 1)), -np.inf)
+    most = np.where(steps.high > 0, np.where(steps.low > 0, -np.inf, steps.slope_above(none)), np.inf)
+    counters = np.clip(np.clip(prices.counters, least, most), prices.counters - radius, prices.counters + radius)
+    counters[live] = solution.prices.counters
+    return CoreSolution(solution.x, Prices(counters, solution.prices.utility))
 
 
 def _distance(program: Program, old: Prices, new: Prices) -> float:

@@ -1,0 +1,128 @@
+"""The paper's two baselines, which add one edge at a time and never take one back.
+
+`naive` takes the edge of most utility, and `ratio` that of most utility for its marginal
+cost; an edge that costs nothing comes before all others. Minimums are filled first, then
+`assign: all`, then the threshold. Last, `ratio` takes the edges that lower the cost.
+
+The edges of a cell share one marginal cost, so the heap holds cells. Marginal costs only
+rise, so a cell's place in it is checked when it reaches the top.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Mask, offsets
+from ccmu_cli.solvers.program import Program
+
+Strategy = Literal["ratio", "naive"]
+_Rank = tuple[float, ...]
+_Ranking = Callable[[int, float, float], _Rank | None]
+"""Ranks a cell by its best utility and its marginal cost; None rules it out for good."""
+
+
+def greedy_assignment(program: Program, strategy: Strategy) -> Mask:
+    """As far as the greedy run gets. The caller must check it against the program."""
+    state = _State(program)
+
+    def merit(_: int, utility: float, marginal: float) -> _Rank:
+        if strategy == "naive":
+            return (-utility,)
+        if utility <= 0:
+            return 2, -utility, marginal
+        return (1, -utility / marginal, -utility) if marginal > 0 else (0, -utility, marginal)
+
+    def for_minimums(cell: int, utility: float, marginal: float) -> _Rank | None:
+        short = sum(state.count[counter] < state.low[counter] for counter in state.counters[cell])
+        return (-short, *merit(cell, utility, marginal)) if short else None
+
+    def for_threshold(cell: int, utility: float, marginal: float) -> _Rank | None:
+        return merit(cell, utility, marginal) if utility > 0 else None
+
+    def for_savings(_: int, utility: float, marginal: float) -> _Rank | None:
+        return (marginal, -utility) if marginal < 0 and utility >= 0 else None
+
+    if (program.steps.low > 0).any():
+        state.fill(for_minimums)
+    if program.item_low.any():
+        state.fill(merit)
+    state.fill(for_threshold, until_threshold=True)
+    if strategy == "ratio":
+        state.fill(for_savings)
+    return state.chosen()
+
+
+class _State:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        by_utility = np.argsort(-program.utility, kind="stable")
+        size = max(len(program), 1)
+        self.order = by_utility[np.sort(program.cell[by_utility] * size + np.arange(len(program))) % size]
+        starts = offsets(np.bincount(program.cell, minlength=program.family.cells)).tolist()
+        self.next, self.end = starts[:-1], starts[1:]
+        # Memory views index as fast as lists, with no object for each edge.
+        self.item, self.utility = program.item[self.order].data, program.utility[self.order].data
+        self.edge = self.order.data
+        self.room = program.item_high.copy().data
+
+        matrix, steps = program.family.matrix, program.steps
+        entries, rows = matrix.indices.tolist(), matrix.indptr.tolist()
+        self.counters = [entries[rows[cell] : rows[cell + 1]] for cell in range(len(self.end))]
+        self.low, self.high, self.start = steps.low.tolist(), steps.high.tolist(), steps.start.tolist()
+        self.slopes = steps.slopes.data
+        self.count = [0] * len(steps)
+        self.step = np.where(steps.high > 0, steps.slope_above(np.zeros_like(steps.low)), np.inf).tolist()
+        self.taken: list[int] = []
+        self.total = self.size = 0.0
+
+    def chosen(self) -> Mask:
+        chosen = np.zeros(len(self.program), dtype=bool)
+        chosen[self.taken] = True
+        return chosen
+
+    def fill(self, ranking: _Ranking, until_threshold: bool = False) -> None:
+        heap = [entry for cell in range(len(self.end)) if (entry := self._entry(cell, ranking))]
+        heapq.heapify(heap)
+        program = self.program
+        while heap:
+            cell = heap[0][-1]
+            entry = self._entry(cell, ranking)
+            if entry == heap[0]:
+                if until_threshold and self.total >= program.threshold - program.slack_for(self.size):
+                    if program.meets_threshold(self.chosen()):
+                        return
+                self._take(cell)
+                entry = self._entry(cell, ranking)
+            if entry is None:
+                heapq.heappop(heap)
+            else:
+                heapq.heapreplace(heap, entry)
+
+    def _entry(self, cell: int, ranking: _Ranking) -> tuple[_Rank, int, int] | None:
+        position, end, room, item = self.next[cell], self.end[cell], self.room, self.item
+        while position < end and not room[item[position]]:
+            position += 1
+        self.next[cell] = position
+        marginal = sum(map(self.step.__getitem__, self.counters[cell]))
+        if position == end or marginal == np.inf:
+            return None
+        rank = ranking(cell, self.utility[position], marginal)
+        return None if rank is None else (rank, self.edge[position], cell)
+
+    def _take(self, cell: int) -> None:
+        position = self.next[cell]
+        self.next[cell] += 1
+        self.room[self.item[position]] -= 1
+        self.taken.append(self.edge[position])
+        self.total += self.utility[position]
+        self.size += abs(self.utility[position])
+        for counter in self.counters[cell]:
+            self.count[counter] = count = self.count[counter] + 1
+            if count >= self.high[counter]:
+                self.step[counter] = np.inf
+            elif count > self.low[counter]:
+                self.step[counter] = self.slopes[self.start[counter] + count]

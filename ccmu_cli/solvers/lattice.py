@@ -1,0 +1,58 @@
+"""Common divisors. Where all costs differ by multiples of one, a bound rounds up to it."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats
+from ccmu_cli.solvers.program import Program
+
+_FINEST = 10**7
+
+
+def common_divisor(values: Floats, noise: float) -> float:
+    """The largest number of which every value is a multiple, up to the noise; or else 0."""
+    values = np.unique(np.abs(values))
+    values = values[values > noise]
+    if not len(values):
+        return 0.0
+    divisor = float(values[0])
+    while values[-1] < _FINEST * divisor and divisor > 1e5 * noise:
+        multiples = np.rint(values / divisor)
+        # The largest value gives the divisor most precisely.
+        sharpened = float(values[-1] / multiples[-1])
+        if (np.abs(values - sharpened * multiples) <= noise).all():
+            return sharpened
+        ratio = values[np.argmax(np.abs(values / divisor - multiples))] / divisor
+        parts = Fraction(float(ratio)).limit_denominator(int(math.sqrt(divisor / noise / ratio)) + 1).denominator
+        if parts == 1:
+            break
+        divisor /= parts
+    return 0.0
+
+
+def cost_divisor(program: Program) -> float:
+    """A total cost is the first steps of each chosen edge, plus rises from step to step."""
+    steps = program.steps
+    usable = steps.usable
+    rises = np.diff(steps.slopes)[usable[:-1] & usable[1:]]
+    first = (program.family.matrix @ steps.slope_above(steps.low))[program.cell] + program.cost
+    size = max(np.abs(steps.values[usable]).max(initial=0), np.abs(first).max(initial=0))
+    exact = program.item_low == program.item_high
+    first -= np.where(exact, first[program.first_edge], 0)[program.item]
+    return common_divisor(np.concatenate((rises, first)), 8e-15 * float(size))
+
+
+def lifted_threshold(program: Program) -> float:
+    """The least multiple of the utilities' divisor that meets the threshold."""
+    if not program.has_threshold:
+        return program.threshold
+    divisor = common_divisor(program.utility, 2e-15 * program.utility_scale)
+    if not divisor or abs(program.threshold) > 1e15 * divisor:
+        return program.threshold
+    slack = 2 * program.greatest_utility_slack
+    lifted = divisor * math.ceil((program.threshold - slack) / divisor)
+    return lifted if lifted > program.threshold + slack else program.threshold

@@ -1,0 +1,68 @@
+"""Spends no cost, and gains what utility is to be had for nothing.
+
+Where the answer costs the LP's bound and utility has no price, the cheapest assignments
+are those of no regret, and the most useful of them is taken. Otherwise the answer keeps
+its counts, and takes the most utility that they allow.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.solvers.estimate import midpoints
+from ccmu_cli.solvers.prices import Response, respond
+from ccmu_cli.solvers.program import Program, expand
+from ccmu_cli.solvers.search import Goal, Search
+
+_CORES, _SEARCHED_EDGES = 2, 3000
+"""With crossing counters and fixed counts the search is hard and gains little."""
+
+
+def polish(search: Search) -> None:
+    program, root = search.program, search.root
+    if search.best is None or root is None or search.best_is_rounded or not program.utility.any():
+        return
+    search.phase = "polishing"
+    search.raise_bound(search.bound)
+    response, slack = root.response, search.tolerance / 2
+    spare = max(search.cost - root.bound, 0) + min(slack, 1e-7 * program.step_range[0]) + response.noise
+    free = (response.regret <= spare) | (search.best != response.chosen)
+    if not root.pays_for_utility and search.cost <= root.bound + search.tolerance and not program.cost.any():
+        if _improve(search, _no_regret(response, free, search.best, spare), free, search.goal):
+            return
+    if program.cost.any() or not program.family.is_laminar:
+        by_cell = program.with_cell_counts(program.cell_counts(search.best))
+        _improve(search, by_cell.restrict(free, search.best), free, search.goal)
+    if program.family.is_laminar or np.count_nonzero(free) <= _SEARCHED_EDGES:
+        counts = program.counts(search.best)
+        by_counter = program.with_ranges(counts, counts).restrict(free, search.best)
+        _improve(search, by_counter, free, replace(search.goal, cores=_CORES))
+
+
+def _no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Program:
+    program, prices = response.program, response.prices
+    low, high = program.steps.within(prices.counters, spare)
+    counts = program.counts(best)
+    inner = program.with_ranges(np.minimum(low, counts), np.maximum(high, counts)).restrict(free, best)
+    # An item that gains or loses by a place keeps its number of places.
+    settled = np.abs(midpoints(respond(inner, prices))) > spare
+    places = inner.places(best[free])
+    return replace(
+        inner,
+        item_low=np.where(settled, places, inner.item_low),
+        item_high=np.where(settled, places, inner.item_high),
+    )
+
+
+def _improve(search: Search, inner: Program, free: Mask, goal: Goal) -> bool:
+    """False if the most useful assignment of the inner program turns out dearer."""
+    assert search.best is not None
+    most = Search(inner.for_most_utility(), goal)
+    start = search.best[free]
+    most.offer(start)
+    if most.run().best is None or most.best is start or most.cost >= most.program.cost_of(start) - most.tolerance:
+        return True
+    return search.offer(expand(free, search.best, most.best), search.tolerance / 2)
