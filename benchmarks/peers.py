@@ -45,10 +45,17 @@ class WholeModel:
         count = len(runs.slope)
         matrix = sparse.block_array(
             [
-                [sparse.coo_array((np.ones(edges), (program.item, np.arange(edges))), (items, edges)), None],
+                [
+                    sparse.coo_array(
+                        (np.ones(edges), (program.item, np.arange(edges))), (items, edges)
+                    ),
+                    None,
+                ],
                 [
                     program.family.matrix[program.cell].T,
-                    sparse.coo_array((-np.ones(count), (runs.counter, np.arange(count))), (len(steps), count)),
+                    sparse.coo_array(
+                        (-np.ones(count), (runs.counter, np.arange(count))), (len(steps), count)
+                    ),
                 ],
                 [sparse.coo_array(program.utility[None, :]), None],
             ],
@@ -56,7 +63,13 @@ class WholeModel:
         )
         return cls(
             matrix,
-            np.concatenate((np.where(program.item_low > 0, program.item_low, -np.inf), steps.low, [program.threshold])),
+            np.concatenate(
+                (
+                    np.where(program.item_low > 0, program.item_low, -np.inf),
+                    steps.low,
+                    [program.threshold],
+                )
+            ),
             np.concatenate((program.item_high, steps.low, [np.inf])),
             np.concatenate((np.ones(edges), runs.last - runs.first)),
             np.concatenate((program.cost, runs.slope)),
@@ -70,12 +83,22 @@ def glop(model: WholeModel, cap: float, gap: float | None) -> Outcome:
 
 
 def cp_sat(model: WholeModel, cap: float, gap: float | None) -> Outcome:
-    scale = next(10**k for k in range(_DECIMALS + 1) if np.allclose(model.matrix.data * 10**k % 1, 0) or k == _DECIMALS)
+    scale = next(
+        10**k
+        for k in range(_DECIMALS + 1)
+        if np.allclose(model.matrix.data * 10**k % 1, 0) or k == _DECIMALS
+    )
     rows = np.append(np.ones(len(model.row_low) - 1), scale)
     matrix = sparse.diags_array(rows) @ model.matrix
     matrix.data = np.rint(matrix.data)
     scaled = WholeModel(
-        matrix, np.ceil(model.row_low * rows - 1e-6), model.row_high, model.upper, model.cost, model.constant, model.edges
+        matrix,
+        np.ceil(model.row_low * rows - 1e-6),
+        model.row_high,
+        model.upper,
+        model.cost,
+        model.constant,
+        model.edges,
     )
     settings = f"num_workers:2 linearization_level:2 relative_gap_limit:{gap}"
     return _ortools("sat", scaled, settings, cap, whole_numbers=True)
@@ -105,17 +128,21 @@ def highs_ipm(model: WholeModel, cap: float, gap: float | None) -> Outcome:
     return highs(model, cap, None, "highs-ipm")
 
 
-def _ortools(engine: str, model: WholeModel, settings: str, cap: float, whole_numbers: bool) -> Outcome:
-    from ccmu_cli.solvers.linear import LinearModel, ortools, run
+def _ortools(
+    engine: str, model: WholeModel, settings: str, cap: float, whole_numbers: bool
+) -> Outcome:
+    from ccmu_cli.solvers.linear import LinearModel, Status, run
 
-    built = LinearModel(model.matrix, model.row_low, model.row_high, model.upper, model.cost).build()
+    built = LinearModel(
+        model.matrix, model.row_low, model.row_high, model.upper, model.cost
+    ).build()
     built.set_objective_offset(model.constant)
     for variable in range(len(model.upper) if whole_numbers else 0):
         built.set_var_integrality(variable, True)
     started = time.perf_counter()
     solver = run(engine, built, settings, cap)
     seconds = time.perf_counter() - started
-    finished = solver.status() == ortools.SolveStatus.OPTIMAL
+    finished = solver.status() == Status.OPTIMAL
     return Outcome(solver.objective_value() if finished else None, seconds)
 
 

@@ -1,0 +1,44 @@
+"""Fair assignment: reach a utility threshold at the least convex cost, with proof.
+
+The names here are the public API; docs/api.md describes them. They are imported on first
+use, so that the command line starts quickly.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ccmu_cli.api import Interrupted, check, explain, frontier, greedy, load, solve
+    from ccmu_cli.model.audit import Audit
+    from ccmu_cli.model.errors import Fault, InvalidInputError
+    from ccmu_cli.model.explanation import Explanation
+    from ccmu_cli.model.frontier import Frontier
+    from ccmu_cli.model.problem import Problem
+    from ccmu_cli.model.result import Result
+
+__all__ = [
+    "Audit",
+    "Explanation",
+    "Fault",
+    "Frontier",
+    "Interrupted",
+    "InvalidInputError",
+    "Problem",
+    "Result",
+    "check",
+    "explain",
+    "frontier",
+    "greedy",
+    "load",
+    "solve",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from ccmu_cli import api
+
+        return getattr(api, name)

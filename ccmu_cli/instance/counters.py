@@ -12,7 +12,7 @@ from ccmu_cli.instance.curves import tabulate
 from ccmu_cli.instance.roster import Items, Platforms
 from ccmu_cli.instance.rules import Layer, Scope, apply_rules, by_setting, limits_of, select
 from ccmu_cli.instance.source import Source
-from ccmu_cli.model.arrays import Ints, Mask, Ragged, factorize
+from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, factorize
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.problem import NO_LIMIT, Cells, CostSource, Counters, Curves, Edges
 
@@ -47,13 +47,20 @@ def read_pools(source: Source, spec: schema.Instance, platforms: Ids) -> Pools:
         if pool.id in ids.index:
             with source.faults.collecting():
                 number = ids.index[pool.id]
-                members[number] = select(platforms, pool.platforms, at("pools", row, "platforms")).tolist()
+                members[number] = select(
+                    platforms, pool.platforms, at("pools", row, "platforms")
+                ).tolist()
                 capacity[number] = pool.capacity
     return Pools(ids.names, Ragged.of(members), capacity)
 
 
 def build_counters(
-    source: Source, spec: schema.Instance, items: Items, platforms: Platforms, edges: Edges, pools: Pools
+    source: Source,
+    spec: schema.Instance,
+    items: Items,
+    platforms: Platforms,
+    edges: Edges,
+    pools: Pools,
 ) -> Built:
     count, width = len(platforms.ids), 1 + len(items.groups)
     if count * width > limits.PLATFORM_GROUP_PAIRS:
@@ -63,7 +70,9 @@ def build_counters(
         )
         raise InvalidInputError(source.document.at("items")(message, "Use fewer, larger groups."))
     index = {name: number for number, name in enumerate(items.groups)}
-    layers = apply_rules(source, spec, platforms.ids, Ids("group", items.groups, index, items.ids.in_table))
+    layers = apply_rules(
+        source, spec, platforms.ids, Ids("group", items.groups, index, items.ids.in_table)
+    )
 
     cell_of_edge, cell_platform, cell_profile = _cells(items, edges, count)
     groups, group_cell = items.profile_groups.gather(cell_profile)
@@ -79,8 +88,10 @@ def build_counters(
     pair_keys = np.flatnonzero(counted)
     platform = np.concatenate((np.arange(count), pair_keys // width))
     column = np.concatenate((np.zeros(count, dtype=np.int64), pair_keys % width))
-    pool_of, pool_cell = Ragged.from_pairs(pools.platforms.entries, pools.platforms.owners, count).gather(cell_platform)
-    group_counter = count + np.searchsorted(pair_keys, cell_platform[group_cell] * width + 1 + groups)
+    pool_of, pool_cell = pools.platforms.transposed(count).gather(cell_platform)
+    group_counter = count + np.searchsorted(
+        pair_keys, cell_platform[group_cell] * width + 1 + groups
+    )
     cells = Cells(
         cell_of_edge,
         Ragged.from_pairs(
@@ -96,9 +107,13 @@ def build_counters(
     total = len(platform) + len(pools.names)
     degree = _tally(cells, ~edges.forbidden, total)
     minimum = with_pools(limits_of(source, layers["min"], scope, platform, column, "min"), 0)
-    maximum = with_pools(limits_of(source, layers["max"], scope, platform, column, "max"), pools.capacity)
+    maximum = with_pools(
+        limits_of(source, layers["max"], scope, platform, column, "max"), pools.capacity
+    )
     low = np.maximum(minimum, _tally(cells, edges.pinned & ~edges.forbidden, total))
-    high = np.minimum(np.minimum(maximum, degree), with_pools(platforms.capacity[platform], NO_LIMIT))
+    high = np.minimum(
+        np.minimum(maximum, degree), with_pools(platforms.capacity[platform], NO_LIMIT)
+    )
     high = np.minimum(high, with_pools(maximum[platform], NO_LIMIT))
     curves = _build_curves(source, layers["cost"], scope, platform, column, degree, low, high)
 
@@ -109,7 +124,9 @@ def build_counters(
         degree=degree,
         minimum=minimum,
         maximum=maximum,
-        follows_capacity=np.append(_follows_capacity(layers, platform, column), np.zeros(len(pools.names), bool)),
+        follows_capacity=np.append(
+            _follows_capacity(layers, platform, column), np.zeros(len(pools.names), bool)
+        ),
         low=low,
         high=high,
         curves=curves,
@@ -131,7 +148,9 @@ def _cells(items: Items, edges: Edges, platforms: int) -> tuple[Ints, Ints, Ints
 
 def _tally(cells: Cells, chosen: Mask, counters: int) -> Ints:
     by_cell = np.bincount(cells.of_edge[chosen], minlength=len(cells.counters))
-    return np.bincount(cells.counters.entries, by_cell[cells.counters.owners], counters).astype(np.int64)
+    return np.bincount(cells.counters.entries, by_cell[cells.counters.owners], counters).astype(
+        np.int64
+    )
 
 
 def _follows_capacity(layers: dict[str, Layer], platform: Ints, column: Ints) -> Mask:
@@ -143,7 +162,14 @@ def _follows_capacity(layers: dict[str, Layer], platform: Ints, column: Ints) ->
 
 
 def _build_curves(
-    source: Source, layer: Layer, scope: Scope, platform: Ints, column: Ints, degree: Ints, low: Ints, high: Ints
+    source: Source,
+    layer: Layer,
+    scope: Scope,
+    platform: Ints,
+    column: Ints,
+    degree: Ints,
+    low: Ints,
+    high: Ints,
 ) -> Curves:
     """Narrows `low` and `high` in place, to the counts whose cost is finite."""
     choice = np.zeros(len(degree), dtype=np.int64)
@@ -151,15 +177,20 @@ def _build_curves(
     start, given_low = np.zeros(len(degree), dtype=np.int64), low.copy()
     # The first curve is all zeros: for pools, and for counters with no cost.
     size = int(degree[choice == 0].max(initial=0)) + 1
-    numbers, values, estimated = [0], [np.zeros(size)], [np.zeros(size, dtype=bool)]
+    values: list[Floats] = [np.zeros(size)]
+    numbers, estimated = [0], [np.zeros(size, dtype=bool)]
     for number, part in by_setting(choice):
         if number == 0:
             continue
         with source.faults.collecting():
             setting = layer.settings[number]
-            table = tabulate(setting, scope, platform[part], column[part], degree[part], low[part], high[part])
+            table = tabulate(
+                setting, scope, platform[part], column[part], degree[part], low[part], high[part]
+            )
             start[part], low[part], high[part] = size + table.start, table.low, table.high
-            unreachable = part[(degree[part] == 0) & (column[part] > 0) & (table.values[table.start] == np.inf)]
+            unreachable = part[
+                (degree[part] == 0) & (column[part] > 0) & (table.values[table.start] == np.inf)
+            ]
             start[unreachable], low[unreachable] = 0, given_low[unreachable]
             numbers.append(number)
             values.append(table.values)
@@ -183,7 +214,9 @@ def _absent_cost(source: Source, layer: Layer, scope: Scope, counted: Mask) -> f
             setting, zero = layer.settings[number], np.zeros(len(part), dtype=np.int64)
             table = tabulate(setting, scope, platform[part], 1 + group[part], zero, zero, zero)
             if table.estimated.any():
-                raise InvalidInputError(setting.at("The cost overflows at x = 0.", "Scale it down."))
+                raise InvalidInputError(
+                    setting.at("The cost overflows at x = 0.", "Scale it down.")
+                )
             values = table.values[table.start]
             total += float(values[np.isfinite(values)].sum())
     return total

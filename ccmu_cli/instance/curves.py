@@ -29,7 +29,13 @@ class Tabulated:
 
 
 def tabulate(
-    setting: Setting, scope: Scope, platform: Ints, column: Ints, degree: Ints, low: Ints, high: Ints
+    setting: Setting,
+    scope: Scope,
+    platform: Ints,
+    column: Ints,
+    degree: Ints,
+    low: Ints,
+    high: Ints,
 ) -> Tabulated:
     """One curve for each distinct set of values that the cost's names take."""
     variables = scope.variables(setting, platform, column)
@@ -65,7 +71,10 @@ def _continue_straight(values: Floats, estimated: Mask) -> None:
     lost = np.flatnonzero(estimated)
     values[lost] = np.nan if len(known) else LARGEST_COST
     if len(known):
-        for side, end, inner in ((lost < known[0], known[0], known[:2][-1]), (lost > known[-1], known[-1], known[-2:][0])):
+        for side, end, inner in (
+            (lost < known[0], known[0], known[:2][-1]),
+            (lost > known[-1], known[-1], known[-2:][0]),
+        ):
             rise = values[end] - values[inner] if end != inner else LARGEST_COST
             values[lost[side]] = values[end] + rise * np.abs(lost[side] - end)
 
@@ -82,16 +91,27 @@ class _Checker:
     def refuse_undefined(self, low: Ints, high: Ints) -> None:
         if found := self._first(~(self.values >= -LARGEST_COST), low, high):
             counter, count = found
-            what = "undefined" if np.isnan(self.values[self.start[counter] + count]) else "minus infinity"
+            what = (
+                "undefined"
+                if np.isnan(self.values[self.start[counter] + count])
+                else "minus infinity"
+            )
             fix = "Change the formula, or rule that count out with a min or max."
             raise self._error(counter, f"is {what} at x = {count}", fix)
 
     def finite_range(self, low: Ints, high: Ints) -> tuple[Ints, Ints]:
         """Where no count is finite, low ends above high: the instance is infeasible."""
-        finite = np.concatenate(([-1], np.flatnonzero(np.isfinite(self.values)), [len(self.values)]))
+        finite = np.concatenate(
+            ([-1], np.flatnonzero(np.isfinite(self.values)), [len(self.values)])
+        )
         possible = low <= high
-        first = finite[np.searchsorted(finite, self.start + np.where(possible, low, 0))] - self.start
-        last = finite[np.searchsorted(finite, self.start + np.maximum(high, 0), "right") - 1] - self.start
+        first = (
+            finite[np.searchsorted(finite, self.start + np.where(possible, low, 0))] - self.start
+        )
+        last = (
+            finite[np.searchsorted(finite, self.start + np.maximum(high, 0), "right") - 1]
+            - self.start
+        )
         some = possible & (first <= high)
         return np.where(some, first, np.where(possible, high + 1, low)), np.where(some, last, high)
 
@@ -100,7 +120,9 @@ class _Checker:
         if found := self._first(np.isinf(values), low, high):
             counter, count = found
             cause = f"is not convex: it is infinite at x = {count}, between finite values,"
-            raise self._error(counter, cause, "Only the lowest and highest counts can be forbidden.")
+            raise self._error(
+                counter, cause, "Only the lowest and highest counts can be forbidden."
+            )
         with np.errstate(invalid="ignore", over="ignore"):
             steps = np.diff(values)
             size = np.abs(values[:-2]) + np.abs(values[1:-1]) + np.abs(values[2:])

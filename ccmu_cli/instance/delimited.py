@@ -71,7 +71,9 @@ def _read_rows(text: str, delimiter: str, file: str) -> list[list[str]]:
         rows.extend(reader)
     except csv.Error as error:
         fix = 'Close each quote that opens a cell, and write a quote inside it as "".'
-        raise InvalidInputError(Fault(f"The row cannot be read: {error}.", fix, file, len(rows) + 1)) from None
+        raise InvalidInputError(
+            Fault(f"The row cannot be read: {error}.", fix, file, len(rows) + 1)
+        ) from None
     return rows
 
 

@@ -42,7 +42,9 @@ class Draft:
         if self.capacity is not None:
             seats = zip(self.platforms, self.capacity, strict=True)
             platforms = [{"id": name, "capacity": capacity} for name, capacity in seats]
-        return self._document({"items": items, "platforms": platforms, "edges": list(self._edges())})
+        return self._document(
+            {"items": items, "platforms": platforms, "edges": list(self._edges())}
+        )
 
     def files(self, path: Path, tables: bool = False) -> dict[Path, bytes]:
         """The instance file; with `tables`, its three lists go in CSV files beside it."""
@@ -50,7 +52,9 @@ class Draft:
             return {path: _serialise(self.inline(), path)}
         seats = {} if self.capacity is None else {"capacity": self.capacity}
         contents = {
-            "items": _csv(["id", *self.attributes], zip(self.items, *self.attributes.values(), strict=True)),
+            "items": _csv(
+                ["id", *self.attributes], zip(self.items, *self.attributes.values(), strict=True)
+            ),
             "platforms": _csv(["id", *seats], zip(self.platforms, *seats.values(), strict=True)),
             "edges": _csv(["item", "platform", "utility"], self._edges()),
         }

@@ -19,7 +19,9 @@ SKIPPED_PAIR = ("\0", "\0")
 """Holds the position of a pinned or forbidden pair that the schema has refused."""
 
 
-def join_edges(source: Source, spec: schema.Instance, pairs: Pairs, items: Ids, platforms: Ids) -> Edges:
+def join_edges(
+    source: Source, spec: schema.Instance, pairs: Pairs, items: Ids, platforms: Ids
+) -> Edges:
     width = max(len(platforms), 1)
     item = _side(source, items, pairs.items, pairs.item_row)
     platform = _side(source, platforms, pairs.platforms, pairs.platform_row)
@@ -72,7 +74,9 @@ def _side(source: Source, ids: Ids, column: Column, rows: Ints | None) -> Ints:
     return numbers[rows]
 
 
-def _refuse_repeated_pairs(source: Source, pairs: Pairs, keys: Ints, items: Ids, platforms: Ids) -> None:
+def _refuse_repeated_pairs(
+    source: Source, pairs: Pairs, keys: Ints, items: Ids, platforms: Ids
+) -> None:
     rows, first = repeats(keys)
 
     def describe(row: int) -> Fault:
@@ -93,7 +97,9 @@ def _listed_keys(
     rows = np.flatnonzero([pair != SKIPPED_PAIR for pair in listed])
     item, platform = (
         ids.resolve(
-            Column(*encode([pair[side] for pair in listed]), lambda k: source.document.at(key, k)).take(rows),
+            Column(
+                *encode([pair[side] for pair in listed]), lambda k: source.document.at(key, k)
+            ).take(rows),
             source.faults,
         )
         for side, ids in enumerate((items, platforms))

@@ -17,10 +17,14 @@ from ccmu_cli.model.problem import Problem
 def fingerprint(problem: Problem, cost_texts: list[str]) -> str:
     edges, counters = problem.edges, problem.counters
     used, source = np.unique(counters.curves.source, return_inverse=True)
-    texts, cost = np.unique(np.array([cost_texts[k] for k in used], dtype=object), return_inverse=True)
+    texts, cost = np.unique(
+        np.array([cost_texts[k] for k in used], dtype=object), return_inverse=True
+    )
     names = problem.items, problem.platforms, problem.groups, problem.pools
     absent = f"{counters.absent_cost:.9e}"
-    digest = hashlib.sha256(json.dumps([*names, texts.tolist(), problem.assign_all, absent]).encode())
+    digest = hashlib.sha256(
+        json.dumps([*names, texts.tolist(), problem.assign_all, absent]).encode()
+    )
     for numbers in (
         problem.takes,
         problem.capacity,
@@ -29,7 +33,9 @@ def fingerprint(problem: Problem, cost_texts: list[str]) -> str:
         problem.profile_groups.entries,
         problem.pool_platforms.starts,
         problem.pool_platforms.entries,
-        (edges.item * len(problem.platforms) + edges.platform) * 4 + edges.pinned * 2 + edges.forbidden,
+        (edges.item * len(problem.platforms) + edges.platform) * 4
+        + edges.pinned * 2
+        + edges.forbidden,
         counters.platform,
         counters.group,
         counters.minimum,

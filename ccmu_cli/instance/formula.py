@@ -35,7 +35,9 @@ _BINARY: dict[str, Callable[[Any, Any], Any]] = {
 }
 FUNCTIONS = ("abs", "min", "max", "sqrt", "exp", "log")
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[A-Za-z_]\w*|\*\*|\S", re.A)
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3", "\xa0": " "})
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3", "\xa0": " "}
+)
 _ARITHMETIC = f"A formula has numbers, + - * / ^, {' '.join(FUNCTIONS)}, and {' '.join(VARIABLES)}."
 
 
@@ -62,7 +64,9 @@ class Formula:
     @classmethod
     def parse(cls, text: str) -> Formula:
         if len(text) > limits.FORMULA_CHARACTERS:
-            cause = f"The formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters."
+            cause = (
+                f"The formula is longer than the limit of {limits.FORMULA_CHARACTERS:,} characters."
+            )
             raise FormulaError(cause, "Give a list of values instead.")
         return cls(text.strip(), _Parser(text).parse())
 
@@ -169,8 +173,12 @@ class _Parser:
                 raise FormulaError(f"{quoted(token)} is too large.", "Scale the costs down.")
             self.output.append(float(self.unread.pop()))
         elif token[:1].isalpha():
-            fix = did_you_mean("log" if token == "ln" else token, VARIABLES + FUNCTIONS, _ARITHMETIC)
-            raise FormulaError(f"The formula {quoted(self.text)} has the unknown name {quoted(token)}.", fix)
+            fix = did_you_mean(
+                "log" if token == "ln" else token, VARIABLES + FUNCTIONS, _ARITHMETIC
+            )
+            raise FormulaError(
+                f"The formula {quoted(self.text)} has the unknown name {quoted(token)}.", fix
+            )
         else:
             raise self._unexpected("a number, a name or '('")
 

@@ -54,7 +54,9 @@ def generate(recipe: Recipe) -> Draft:
             labels = [f"{label}-{half}" for label, half in zip(labels, halves, strict=True)]
             attributes[f"level{level}"] = labels
     if recipe.overlap:
-        attributes["second"] = [f"h{k + 1}" for k in draw(recipe.overlap, 1.0, recipe.items).tolist()]
+        attributes["second"] = [
+            f"h{k + 1}" for k in draw(recipe.overlap, 1.0, recipe.items).tolist()
+        ]
     return Draft(
         settings={
             "name": f"skewed, {recipe.items} items, seed {recipe.seed}",
@@ -71,5 +73,7 @@ def generate(recipe: Recipe) -> Draft:
 
 
 def _utilities(appeal: Floats, kind: Utilities) -> Floats:
-    top, decimals = {"integer": (100, 0), "decimal": (100, 4), "ratings": (5, 0), "equal": (1, 0)}[kind]
+    top, decimals = {"integer": (100, 0), "decimal": (100, 4), "ratings": (5, 0), "equal": (1, 0)}[
+        kind
+    ]
     return np.round(1 + (top - 1) * appeal, decimals)

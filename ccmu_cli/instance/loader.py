@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +18,14 @@ from ccmu_cli.instance.edges import SKIPPED_PAIR, join_edges
 from ccmu_cli.instance.faults import Faults
 from ccmu_cli.instance.fingerprint import fingerprint
 from ccmu_cli.instance.pairs import Pairs, read_pairs
-from ccmu_cli.instance.roster import Items, Platforms, items_named_by, platforms_named_by, read_items, read_platforms
+from ccmu_cli.instance.roster import (
+    Items,
+    Platforms,
+    items_named_by,
+    platforms_named_by,
+    read_items,
+    read_platforms,
+)
 from ccmu_cli.instance.rules import SKIPPED_RULE
 from ccmu_cli.instance.source import Source
 from ccmu_cli.instance.text import decode, label, read_bytes
@@ -27,17 +34,26 @@ from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import counted, listing
 from ccmu_cli.model.problem import Edges, Problem
 
-_STAND_INS = {"rules": SKIPPED_RULE, "pools": SKIPPED_POOL, "pinned": SKIPPED_PAIR, "forbidden": SKIPPED_PAIR}
+_STAND_INS = {
+    "rules": SKIPPED_RULE,
+    "pools": SKIPPED_POOL,
+    "pinned": SKIPPED_PAIR,
+    "forbidden": SKIPPED_PAIR,
+}
 
 
-def load_file(path: Path) -> Problem:
+def load_file(path: Path, progress: Callable[[str], None] | None = None) -> Problem:
     faults, file = Faults(), label(path)
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         fix = f"Make an instance from it with: ccmu init {path.name} -o instance.yaml"
         raise InvalidInputError(Fault("This is a table, not an instance.", fix, file))
+    progress = progress or (lambda _: None)
+    progress(f"Reading {Path(file).name}")
     with _no_collection():
-        document = parse(decode(read_bytes(path, limits.DOCUMENT_BYTES), file, faults), file, faults)
-        return _load(Source(document, path.parent, faults, [path]), Path(file).stem)
+        document = parse(
+            decode(read_bytes(path, limits.DOCUMENT_BYTES), file, faults), file, faults
+        )
+        return _load(Source(document, path.parent, faults, [path], progress), Path(file).stem)
 
 
 def load_mapping(data: Mapping[str, Any], folder: Path) -> Problem:
@@ -104,16 +120,25 @@ def _read_lists(source: Source, spec: schema.Instance) -> tuple[Items, Platforms
 
 
 def _assemble(
-    source: Source, spec: schema.Instance, items: Items, platforms: Platforms, pairs: Pairs, name: str
+    source: Source,
+    spec: schema.Instance,
+    items: Items,
+    platforms: Platforms,
+    pairs: Pairs,
+    name: str,
 ) -> Problem:
+    source.progress(f"Checking {len(pairs.utility):,} edges")
     edges = join_edges(source, spec, pairs, items.ids, platforms.ids)
     pools = read_pools(source, spec, platforms.ids)
+    source.progress("Checking the costs and rules")
     built = build_counters(source, spec, items, platforms, edges, pools)
     _warn_of_stranded_items(source, items, edges)
     if spec.costs and spec.costs.group and not items.groups:
         fix = "Give the items groups, or remove it."
         source.faults.warnings.append(
-            source.document.at("costs", "group")("The group cost does nothing: there are no groups.", fix)
+            source.document.at("costs", "group")(
+                "The group cost does nothing: there are no groups.", fix
+            )
         )
     problem = Problem(
         name=name,
@@ -144,5 +169,10 @@ def _warn_of_stranded_items(source: Source, items: Items, edges: Edges) -> None:
     stranded = [items.ids.names[item] for item in np.flatnonzero((degree == 0) & (items.takes > 0))]
     if stranded:
         row = int(np.argmax(items.column.codes == items.column.values.index(stranded[0])))
-        message = f"{counted(len(stranded), 'item')} cannot be placed, having no edge: {listing(stranded)}."
-        source.faults.warnings.append(items.column.at(row)(message, "Add edges, or set default_utility."))
+        message = (
+            f"{counted(len(stranded), 'item')} cannot be placed, "
+            f"having no edge: {listing(stranded)}."
+        )
+        source.faults.warnings.append(
+            items.column.at(row)(message, "Add edges, or set default_utility.")
+        )

@@ -24,7 +24,9 @@ def import_movielens(folder: Path, top: int) -> Draft:
     if (user < 0).any():
         line = int(np.argmax(user < 0))
         message = f"User {ratings[line, 0]} is not in u.user."
-        raise InvalidInputError(Fault(message, "Unpack ml-100k again.", str(folder / "u.data"), line + 1))
+        raise InvalidInputError(
+            Fault(message, "Unpack ml-100k again.", str(folder / "u.data"), line + 1)
+        )
 
     movies, votes = np.unique(ratings[:, 1], return_counts=True)
     if top > len(movies):
@@ -48,10 +50,14 @@ def import_movielens(folder: Path, top: int) -> Draft:
 
 def _read_numbers(path: Path, delimiter: bytes, names: list[str]) -> Ints:
     rows = []
-    for line, text in enumerate(read_bytes(path, limits.DOCUMENT_BYTES).rstrip().splitlines() or [b""], 1):
+    for line, text in enumerate(
+        read_bytes(path, limits.DOCUMENT_BYTES).rstrip().splitlines() or [b""], 1
+    ):
         fields = text.split(delimiter)[: len(names)]
         if len(fields) < len(names) or not all(f.isdigit() and len(f) < 10 for f in fields):
             message = f"The line does not start with {', '.join(names)} as whole numbers."
-            raise InvalidInputError(Fault(message, "Use the files of ml-100k as they come.", str(path), line))
+            raise InvalidInputError(
+                Fault(message, "Use the files of ml-100k as they come.", str(path), line)
+            )
         rows.append(list(map(int, fields)))
     return np.array(rows)

@@ -13,7 +13,9 @@ from ccmu_cli.model.arrays import Floats
 from ccmu_cli.model.phrases import quoted
 from ccmu_cli.model.threshold import LARGEST_NUMBER
 
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+)
 
 
 def to_number(value: object) -> float:
@@ -36,7 +38,9 @@ def read_numbers(texts: Sequence[str], mark: str) -> Floats:
     joined = "".join(texts)
     if "_" not in joined and (mark == "." or "." not in joined):
         try:
-            numbers = np.array(texts if mark == "." else [t.replace(",", ".") for t in texts], float)
+            numbers = np.array(
+                texts if mark == "." else [t.replace(",", ".") for t in texts], float
+            )
             return np.where(np.abs(numbers) <= LARGEST_NUMBER, numbers, np.nan)
         except ValueError:
             pass

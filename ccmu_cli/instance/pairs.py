@@ -47,12 +47,16 @@ def read_pairs(source: Source) -> Pairs:
     spec = validated(schema.EdgeTable, data, source.document, "edges")
     read, keys = {
         "list": (_list_layout, {"platform", "utility", "values"}),
-        "matrix": (_matrix_layout, {"values"}),
+        "matrix": (_matrix_layout, {"values", "columns"}),
         "ranked": (_ranked_layout, {"choices", "scores"}),
     }[spec.layout]
-    for key in sorted(spec.model_fields_set - keys - {"layout", "item", *schema.Table.model_fields}):
+    for key in sorted(
+        spec.model_fields_set - keys - {"layout", "item", *schema.Table.model_fields}
+    ):
         message = f"{quoted(key)} has no meaning in the {spec.layout} layout."
-        raise InvalidInputError(source.document.at("edges", key)(message, "Remove it, or set 'layout'."))
+        raise InvalidInputError(
+            source.document.at("edges", key)(message, "Remove it, or set 'layout'.")
+        )
     return read(source, spec)
 
 
@@ -73,7 +77,10 @@ def _inline(source: Source) -> Pairs:
 
     items, platforms, utilities = (list(map(itemgetter(k), entries)) for k in range(3))
     return Pairs(
-        source.id_column(items, at), source.id_column(platforms, at), _inline_utilities(source, utilities, at), at
+        source.id_column(items, at),
+        source.id_column(platforms, at),
+        _inline_utilities(source, utilities, at),
+        at,
     )
 
 
@@ -87,7 +94,9 @@ def _refuse_edge(source: Source, entry: Any, row: int) -> None:
     if isinstance(entry, dict):
         validated(schema.Edge, entry, source.document, "edges", row)
     fix = "Write [item, platform, utility], with a point in decimals and quotes round commas."
-    raise InvalidInputError(source.document.at("edges", row)(f"{quoted(entry)} is not an edge.", fix))
+    raise InvalidInputError(
+        source.document.at("edges", row)(f"{quoted(entry)} is not an edge.", fix)
+    )
 
 
 def _inline_utilities(source: Source, values: list[Any], at: Callable[[int], Place]) -> Floats:
@@ -108,9 +117,11 @@ def _list_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
 
 
 def _matrix_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
-    table = source.table(spec, [spec.item] if spec.item else [])
+    table = source.table(spec, [*filter(None, [spec.item]), *spec.columns])
     first = table.position(spec.item) if spec.item else 0
-    across = [k for k in range(len(table.columns)) if k != first]
+    across = list(map(table.position, spec.columns)) or [
+        k for k in range(len(table.columns)) if k != first
+    ]
     if not across:
         fix = "Put items down the first column and platforms across the top."
         raise InvalidInputError(table.at_header("The matrix has one column.", fix))
@@ -136,19 +147,28 @@ def _stack(columns: list[Column]) -> tuple[Column, Ints, Ints]:
     """The filled cells of several columns as one, with the row and the column of each."""
     values, recoded = encode([value for column in columns for value in column.values])
     shifts = offsets(np.array([len(column.values) for column in columns]))
-    codes = np.stack([recoded[shifts[k] + column.codes] for k, column in enumerate(columns)], axis=1)
+    codes = np.stack(
+        [recoded[shifts[k] + column.codes] for k, column in enumerate(columns)], axis=1
+    )
     row, which = np.nonzero(np.stack([~column.empty for column in columns], axis=1))
     cells = Column(values, codes[row, which], lambda k: columns[which[k]].at(int(row[k])), True)
     return cells, row, which
 
 
 def _utilities(source: Source, table: Table, cells: Column, spec: schema.EdgeTable) -> Floats:
-    words = {folded(word): BANNED if score is None else score for word, score in spec.values.items()}
+    words = {
+        folded(word): BANNED if score is None else score for word, score in spec.values.items()
+    }
     if not words:
         numbers = table.numbers(cells)
     else:
-        scores = [words.get(key := folded(text), words.get(without_decimals(key))) for text in cells.values]
-        unworded = [text if s is None else "0" for text, s in zip(cells.values, scores, strict=True)]
+        scores = [
+            words.get(key := folded(text), words.get(without_decimals(key)))
+            for text in cells.values
+        ]
+        unworded = [
+            text if s is None else "0" for text, s in zip(cells.values, scores, strict=True)
+        ]
         worded = np.array(scores, dtype=float)
         numbers = np.where(np.isnan(worded), table.numbers(cells, unworded), worded)
     utility = numbers[cells.codes]

@@ -11,7 +11,14 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.instance import limits, schema
-from ccmu_cli.instance.column import Column, Ids, canonical_order, folded, refuse_repeated_ids, without_decimals
+from ccmu_cli.instance.column import (
+    Column,
+    Ids,
+    canonical_order,
+    folded,
+    refuse_repeated_ids,
+    without_decimals,
+)
 from ccmu_cli.instance.source import Source
 from ccmu_cli.instance.table import Table
 from ccmu_cli.instance.validation import validated
@@ -51,7 +58,9 @@ def read_items(source: Source, takes: int) -> Items:
     column = _whole_ids(table[spec.id])
     source.require_filled(column, "id")
     counts = _counts(source, table, spec.takes, takes, len(column))
-    return _freeze_items(source, column, counts, *_table_groups(source, table, spec.groups, len(column)))
+    return _freeze_items(
+        source, column, counts, *_table_groups(source, table, spec.groups, len(column))
+    )
 
 
 def items_named_by(source: Source, column: Column, takes: int) -> Items:
@@ -73,7 +82,8 @@ def read_platforms(source: Source) -> Platforms:
             names = listing([column[int(row)] for row in blank])
             source.faults.warnings.append(
                 table[heading].at(int(blank[0]))(
-                    f"No capacity is given for {names}, so there is no limit.", "Write 0 for no seats."
+                    f"No capacity is given for {names}, so there is no limit.",
+                    "Write 0 for no seats.",
                 )
             )
     else:
@@ -91,7 +101,9 @@ def platforms_named_by(source: Source, column: Column) -> Platforms:
     for row, name in enumerate(column.texts()):
         if (other := seen.setdefault(folded(name), name)) != name:
             message = f"{quoted(other)} and {quoted(name)} are read as two platforms."
-            source.faults.warnings.append(column.at(row)(message, "Spell them alike if they are one."))
+            source.faults.warnings.append(
+                column.at(row)(message, "Spell them alike if they are one.")
+            )
     return Platforms(ids, np.full(len(ids), NO_LIMIT))
 
 
@@ -113,7 +125,9 @@ def _distinct(column: Column) -> Column:
     return column.take(first)
 
 
-def _read_inline(source: Source, key: str, model: type[schema.Section]) -> tuple[Column, list[Any], Ints]:
+def _read_inline(
+    source: Source, key: str, model: type[schema.Section]
+) -> tuple[Column, list[Any], Ints]:
     """The ids, the distinct entries apart from their ids, and which of those each row is."""
     document, rows = source.document, source.entries(key)
     entries: list[Any] = [model.model_validate({"id": "bare"})]

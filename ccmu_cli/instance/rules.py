@@ -77,7 +77,9 @@ class Scope:
         return {name: values[name]() for name in used if name != "x"}  # type: ignore[no-untyped-call]
 
 
-def apply_rules(source: Source, spec: schema.Instance, platforms: Ids, groups: Ids) -> dict[str, Layer]:
+def apply_rules(
+    source: Source, spec: schema.Instance, platforms: Ids, groups: Ids
+) -> dict[str, Layer]:
     at = source.document.at
     shape = len(platforms), 1 + len(groups)
     unset = Setting(Formula.parse("0"), at("costs"))
@@ -85,13 +87,17 @@ def apply_rules(source: Source, spec: schema.Instance, platforms: Ids, groups: I
     everywhere, load = np.arange(len(platforms)), np.array([0])
     if spec.costs:
         layers["cost"].set(everywhere, load, spec.costs.platform, at("costs", "platform"))
-        layers["cost"].set(everywhere, np.arange(1, shape[1]), spec.costs.group, at("costs", "group"))
+        layers["cost"].set(
+            everywhere, np.arange(1, shape[1]), spec.costs.group, at("costs", "group")
+        )
     for position, rule in enumerate(spec.rules):
         if rule.platform == [SKIPPED_RULE["platform"]]:
             continue
         with source.faults.collecting():
             if rule.cost is None and rule.min is None and rule.max is None:
-                fault = at("rules", position)("The rule sets nothing.", "Give it a cost, min or max.")
+                fault = at("rules", position)(
+                    "The rule sets nothing.", "Give it a cost, min or max."
+                )
                 raise InvalidInputError(fault)
             rows = select(platforms, rule.platform, at("rules", position, "platform"))
             columns = load
@@ -114,11 +120,21 @@ def select(ids: Ids, patterns: list[str], at: Place) -> Ints:
             found = [k for k, name in enumerate(ids.names) if name.startswith(pattern[:-1])]
         elif ids.noun == "group":
             # A table's labels are folded by case, so a rule may use any of their spellings.
-            found = [k for k, name in enumerate(ids.names) if ids.in_table and folded(name) == folded(pattern)]
+            found = [
+                k
+                for k, name in enumerate(ids.names)
+                if ids.in_table and folded(name) == folded(pattern)
+            ]
         else:
-            found = [int(k) for k in ids.find(Column([pattern], np.array([0]), lambda _: at)) if k >= 0]
+            found = [
+                int(k) for k in ids.find(Column([pattern], np.array([0]), lambda _: at)) if k >= 0
+            ]
         if not found and (pattern != "*" or ids.noun == "group"):
-            known = f"The {ids.noun}s are {listing(ids.names)}." if ids.names else f"There are no {ids.noun}s."
+            known = (
+                f"The {ids.noun}s are {listing(ids.names)}."
+                if ids.names
+                else f"There are no {ids.noun}s."
+            )
             fix = did_you_mean(pattern, ids.names, known)
             raise InvalidInputError(at(f"{quoted(pattern)} matches no {ids.noun}.", fix))
         picked += found
@@ -132,7 +148,9 @@ def by_setting(choice: Ints) -> list[tuple[int, Ints]]:
     return [(int(choice[part[0]]), part) for part in parts if len(part)]
 
 
-def limits_of(source: Source, layer: Layer, scope: Scope, platform: Ints, column: Ints, key: str) -> Ints:
+def limits_of(
+    source: Source, layer: Layer, scope: Scope, platform: Ints, column: Ints, key: str
+) -> Ints:
     """A min or max for each counter, rounded inward unless it is all but whole."""
     result = np.full(len(platform), 0 if key == "min" else NO_LIMIT)
     for number, part in by_setting(layer.choice[platform, column]):

@@ -86,7 +86,7 @@ def _to_version(value: object) -> int:
     return version
 
 
-def _to_score(value: object) -> float | None:
+def to_score(value: object) -> float | None:
     return None if value == FORBIDDEN else to_number(value)
 
 
@@ -106,7 +106,7 @@ Id = Annotated[str, _parsed(to_id, _ID)]
 Ids = Annotated[list[Id], BeforeValidator(_listed), WithJsonSchema(_one_or_more(_ID))]
 Count = Annotated[int, _parsed(to_count, {"type": "integer", "minimum": 0})]
 Utility = Annotated[float, _parsed(to_number, _NUMBER)]
-Score = Annotated[float | None, _parsed(_to_score, {"anyOf": [_NUMBER, {"const": FORBIDDEN}]})]
+Score = Annotated[float | None, _parsed(to_score, {"anyOf": [_NUMBER, {"const": FORBIDDEN}]})]
 CostField = Annotated[Cost, _parsed(_to_cost, _one_or_more(_SCALAR))]
 Bound = Annotated[Formula, _parsed(_to_bound, _SCALAR)]
 ThresholdField = Annotated[Threshold, _parsed(Threshold.parse, _SCALAR)]
@@ -182,6 +182,8 @@ class EdgeTable(Table):
     utility: Id = "utility"
     values: dict[Id, Score] = {}
     """The utility of each word in the table, or 'forbidden'."""
+    columns: Ids = []
+    """In a matrix, the columns that are platforms; by default all but the item's."""
     choices: Ids = []
     """In a ranked table, the columns from first choice to last."""
     scores: list[Utility] = []

@@ -27,12 +27,14 @@ class Source:
     folder: Path
     faults: Faults
     inputs: list[Path] = field(default_factory=list)
+    progress: Callable[[str], None] = lambda _: None
 
     def table(self, spec: schema.Table, wanted: Sequence[str]) -> Table:
         path = self.folder / spec.file
         if "\\" in spec.file and not path.exists():
             path = self.folder / spec.file.replace("\\", "/")
         self.inputs.append(path)
+        self.progress(f"Reading {path.name}")
         return read_table(path, spec, wanted, self.faults)
 
     def entries(self, key: str) -> Sequence[Any]:
@@ -55,7 +57,9 @@ class Source:
             except ValueError as error:
                 parsed.append(bad)
                 failures[row] = str(error)
-        self.faults.each(list(failures), lambda row: at(row)(*split_advice(ValueError(failures[row]))))
+        self.faults.each(
+            list(failures), lambda row: at(row)(*split_advice(ValueError(failures[row])))
+        )
         return parsed
 
     def id_column(self, values: Sequence[Any], at: Callable[[int], Place]) -> Column:

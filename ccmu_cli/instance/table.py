@@ -61,7 +61,7 @@ class Table:
         except AmbiguousNumberError as error:
             row = int(np.argmax(column.codes == error.position))
             message = f"{quoted(column[row])} could have a decimal mark or a thousands separator."
-            fix = "Add decimal: \",\" or decimal: \".\" beside the table's file."
+            fix = 'Add decimal: "," or decimal: "." beside the table\'s file.'
             raise InvalidInputError(column.at(row)(message, fix)) from None
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
 import sys
 import unicodedata
@@ -25,7 +26,7 @@ _SAVE_AS_UTF8 = "Save it as UTF-8, or give a table its code page, as in 'encodin
 
 
 def label(path: Path) -> str:
-    return "<stdin>" if str(path) == STANDARD_INPUT else str(path)
+    return "<stdin>" if str(path) == STANDARD_INPUT else os.fsencode(path).decode(errors="replace")
 
 
 def composed(text: str) -> str:
@@ -82,7 +83,9 @@ def decode(data: bytes, file: str, faults: Faults, encoding: str | None = None) 
         start = getattr(error, "start", 0)
         line = data.count(b"\n", 0, start) + 1
         if declared or not _looks_western(data):
-            message = f"The text is not {(declared or 'utf-8').upper()}, and its encoding is unclear."
+            message = (
+                f"The text is not {(declared or 'utf-8').upper()}, and its encoding is unclear."
+            )
             raise InvalidInputError(Fault(message, _SAVE_AS_UTF8, file, line)) from None
         text = data.decode("cp1252")
         sample = text[max(0, start - 12) : start + 12].replace("\r", " ").replace("\n", " ")

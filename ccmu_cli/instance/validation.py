@@ -33,7 +33,9 @@ def validated(model: type[Model], data: Any, document: Document, *path: str | in
         raise InvalidInputError(*_describe_all(model, error, document, path)) from None
 
 
-def salvaged(model: type[Model], document: Document, faults: Faults, stand_ins: dict[str, Any]) -> Model:
+def salvaged(
+    model: type[Model], document: Document, faults: Faults, stand_ins: dict[str, Any]
+) -> Model:
     """The document less its faulty parts, so that the rest can still be checked.
 
     A faulty list entry gives way to its list's stand-in, which keeps the positions.
@@ -68,7 +70,9 @@ def _describe_all(
     return [_describe(model, details, document, path) for details in found]
 
 
-def _describe(model: type[BaseModel], details: ErrorDetails, document: Document, path: KeyPath) -> Fault:
+def _describe(
+    model: type[BaseModel], details: ErrorDetails, document: Document, path: KeyPath
+) -> Fault:
     kind, inner = details["type"], details["loc"]
     at = document.at(*path, *inner)
     if kind == "extra_forbidden":
@@ -84,7 +88,9 @@ def _describe(model: type[BaseModel], details: ErrorDetails, document: Document,
     if kind == "value_error":
         return at(*split_advice(details["ctx"]["error"]))
     if kind == "literal_error":
-        return at(f"{quoted(details['input'])} is not allowed.", f"Write {details['ctx']['expected']}.")
+        return at(
+            f"{quoted(details['input'])} is not allowed.", f"Write {details['ctx']['expected']}."
+        )
     if kind in _SHAPES:
         return at(f"{quoted(details['input'])} has the wrong shape.", f"Write {_SHAPES[kind]}.")
     return at(f"{details['msg']}.", "Correct the value.")

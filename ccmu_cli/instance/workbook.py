@@ -44,7 +44,9 @@ def read_workbook(data: bytes, file: str, name: str | None, wanted: Sequence[str
         sheets = _best_sheets(sheets, file, wanted)
         if len(sheets) != 1:
             rivals = listing([quoted(sheet.title) for sheet in sheets])
-            message = f"The table could be on sheets {rivals}." if sheets else "The workbook is empty."
+            message = (
+                f"The table could be on sheets {rivals}." if sheets else "The workbook is empty."
+            )
             raise InvalidInputError(Fault(message, "Name its sheet with 'sheet:'.", file))
     rows = _rows(sheets[0], file)
     with sheets[0]._get_source() as source:

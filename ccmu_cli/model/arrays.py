@@ -71,6 +71,9 @@ class Ragged:
         """The row of each entry."""
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
+    def transposed(self, count: int) -> Ragged:
+        return Ragged.from_pairs(self.entries, self.owners, count)
+
     def gather(self, rows: Ints) -> tuple[Ints, Ints]:
         """The entries of these rows end to end, and for each its position in `rows`."""
         first = self.starts[rows]

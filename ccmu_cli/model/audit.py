@@ -17,6 +17,8 @@ from ccmu_cli.model.phrases import number
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import FORMAT_VERSION, Number, Record, Result, relative_gap
 
+ThresholdSource = Literal["flag", "result", "file"]
+
 AGREEMENT = 2e-9
 """Two figures agree within this share of the costs involved."""
 
@@ -27,6 +29,7 @@ class Solution:
 
     pairs: Sequence[tuple[str, str]]
     result: Result | None = None
+    unassigned: Sequence[str] = ()
     warnings: Sequence[Fault] = ()
 
 
@@ -43,7 +46,7 @@ class Audit(Record):
     status: Literal["feasible", "infeasible"]
     fingerprint: str
     threshold: Number | None
-    threshold_source: Literal["flag", "result", "file"] | None
+    threshold_source: ThresholdSource | None
     cost: Number | None
     utility: Number
     load_cost: Number | None
@@ -67,7 +70,7 @@ def audit(
     problem: Problem,
     solution: Solution,
     threshold: float | None,
-    threshold_source: Literal["flag", "result", "file"] | None,
+    threshold_source: ThresholdSource | None,
 ) -> Audit:
     edges = locate(problem, solution.pairs)
     scored = score(problem, edges[edges >= 0], threshold)
@@ -171,5 +174,7 @@ def _judge_bound(result: Result, cost: float, proven: float, slack: float) -> li
     else:
         verdict, message = "unverified", f"{noun} rests on the solver's search."
         if math.isfinite(proven):
-            message += f" The prices show that no answer saves more than {number(cost - proven, 6)}."
+            message += (
+                f" The prices show that no answer saves more than {number(cost - proven, 6)}."
+            )
     return [*claims, Claim(subject=subject, verdict=verdict, message=message)]

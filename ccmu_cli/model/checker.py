@@ -7,11 +7,12 @@ ranges and networks that the solvers work on.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, find
+from ccmu_cli.model.errors import InternalError, InvalidInputError
 from ccmu_cli.model.phrases import counted, number
 from ccmu_cli.model.problem import Problem
 
@@ -75,6 +76,22 @@ def score(problem: Problem, chosen: Ints, threshold: float | None) -> Score:
     return Score(utility, cost, load_cost, group_cost, counts, costs, overflowed, violations)
 
 
+def checked(problem: Problem, chosen: Ints, threshold: float | None) -> Score:
+    """The score of an answer that is about to be given out."""
+    scored = score(problem, chosen, threshold)
+    if scored.violations:
+        raise InternalError(f"The checker rejects the answer: {scored.violations[0]}")
+    for counter in scored.overflowed[:1].tolist():
+        source, at = problem.cost_source(counter), scored.counts[counter]
+        message = (
+            f"The cost {source.text} overflows at x = {at}, "
+            f"which {problem.counter_name(counter)} needs."
+        )
+        fix = "Scale x down inside it, as in exp(x/100)."
+        raise InvalidInputError(replace(source.origin, message=message, fix=fix))
+    return scored
+
+
 def _pair_violations(problem: Problem, chosen: Ints) -> list[str]:
     edges, takes = problem.edges, problem.takes
     uses = np.bincount(chosen, minlength=len(edges))
@@ -103,7 +120,11 @@ def _count_violations(problem: Problem, counts: Ints, costs: Floats) -> list[str
     violations = [
         f"{problem.counter_name(counter)} has {counts[counter]}, {rule} of {limits[counter]}."
         for broken, rule, limits in (
-            (counts[: len(problem.platforms)] > problem.capacity, "over its capacity", problem.capacity),
+            (
+                counts[: len(problem.platforms)] > problem.capacity,
+                "over its capacity",
+                problem.capacity,
+            ),
             (counts > counters.maximum, "over its maximum", counters.maximum),
             (counts < counters.minimum, "under its minimum", counters.minimum),
         )

@@ -38,3 +38,11 @@ class InvalidInputError(ValueError):
 
 class InternalError(RuntimeError):
     """A bug in ccmu, such as an answer that the checker rejects."""
+
+
+class RuleError(ValueError):
+    """An assignment that breaks the rules, where one that keeps them is needed."""
+
+
+class UndecidedError(RuntimeError):
+    """Time ran out before a percentage could be turned into a utility."""

@@ -15,9 +15,19 @@ def number(value: float, digits: int = 10) -> str:
     return f"{value:,.{digits}g}"
 
 
+def signed(change: float) -> str:
+    return f"{'+' if change > 0 else ''}{number(change, 6)}"
+
+
 def plain(value: float) -> int | float:
     """A whole number without its `.0`, for files that programs read."""
     return int(value) if abs(value) < 2**53 and value == int(value) else float(value)
+
+
+def shortest_near(value: float, noise: float) -> float:
+    """Drops the digits that are only rounding noise, so that 1788.4 reads as such."""
+    candidates = (0.0, *(float(f"{value:.{digits}e}") for digits in range(12)))
+    return next((short for short in candidates if abs(short - value) <= noise), value)
 
 
 def percent(share: float) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -120,4 +121,10 @@ class Result(Record):
 
 
 def relative_gap(cost: float, bound: float) -> float:
-    return (cost - bound) / max(abs(cost), abs(bound)) if cost > bound else 0.0
+    size = max(abs(cost), abs(bound))
+    return (cost - bound) / size if cost - bound > 1e-13 * size else 0.0
+
+
+def worst_status(statuses: Iterable[Status]) -> Status:
+    order = ("optimal", "valid", "feasible", "unknown", "infeasible", "invalid", "error")
+    return max(statuses, key=order.index)

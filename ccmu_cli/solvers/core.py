@@ -74,7 +74,9 @@ def build_core(program: Program, prices: Prices, first: Ints, last: Ints) -> Cor
     for sign, bottom, top in ((1, response.counts, last), (-1, first, response.counts)):
         runs = program.steps.runs(bottom, top)
         cost = sign * (runs.slope - prices.counters[runs.counter])
-        parts.append(Segments.one_each(len(items) + runs.counter, sign, runs.last - runs.first, cost))
+        parts.append(
+            Segments.one_each(len(items) + runs.counter, sign, runs.last - runs.first, cost)
+        )
     edge_cost = level[program.item] - response.gain
     anchor = np.concatenate((places, response.counts))
     return Core(program, prices, response.chosen, edge_cost, anchor, Segments.joined(*parts))
@@ -92,8 +94,18 @@ def elastic_core(program: Program, prices: Prices, first: Ints, last: Ints, radi
     penalty = np.full(len(steps), radius)
     segments = Segments.joined(
         core.segments,
-        Segments.one_each(rows, 1, np.minimum(steps.high, degree + 1) - last, steps.slope_above(last) - prices.counters),
-        Segments.one_each(rows, -1, first - np.maximum(steps.low, -1), prices.counters - steps.slope_above(first - 1)),
+        Segments.one_each(
+            rows,
+            1,
+            np.minimum(steps.high, degree + 1) - last,
+            steps.slope_above(last) - prices.counters,
+        ),
+        Segments.one_each(
+            rows,
+            -1,
+            first - np.maximum(steps.low, -1),
+            prices.counters - steps.slope_above(first - 1),
+        ),
         Segments.one_each(rows, 1, degree - steps.high, penalty),
         Segments.one_each(rows, -1, steps.low, penalty),
     )
@@ -101,4 +113,11 @@ def elastic_core(program: Program, prices: Prices, first: Ints, last: Ints, radi
     ceiling = radius * 64
     cost = np.minimum(segments.cost, np.where(segments.row < core.items, ceiling, radius))
     segments = Segments(segments.row, segments.sign, segments.length, cost)
-    return Core(program, prices, core.favoured, np.clip(core.edge_cost, -ceiling, ceiling), core.anchor, segments)
+    return Core(
+        program,
+        prices,
+        core.favoured,
+        np.clip(core.edge_cost, -ceiling, ceiling),
+        core.anchor,
+        segments,
+    )

@@ -61,7 +61,9 @@ def estimate_prices(program: Program) -> Estimate:
         prices = response.prices
         undecided.append(int(np.count_nonzero(response.regret <= _WIDTH * temperature)))
         small = undecided[-1] <= len(program.steps) / 2 + 400
-        only_ties = len(undecided) > 3 and undecided[-1] > max(0.85 * undecided[-2], 0.7 * undecided[-3])
+        only_ties = len(undecided) > 3 and undecided[-1] > max(
+            0.85 * undecided[-2], 0.7 * undecided[-3]
+        )
         if small or only_ties or not settled or len(undecided) == _LEVELS:
             break
         relevant = response.regret <= _HORIZON * temperature
@@ -101,7 +103,9 @@ def _extrapolate(previous: Prices, latest: Prices, further: float) -> Prices:
 def _first_guess(program: Program) -> tuple[Prices, float]:
     """One price for all counters, at which they hold about as many edges as are needed."""
     steps = program.steps
-    top = float(np.abs(program.per_item(np.maximum, program.utility)).mean()) or program.utility_scale
+    top = (
+        float(np.abs(program.per_item(np.maximum, program.utility)).mean()) or program.utility_scale
+    )
     pairs = max(program.item_low.sum(), min(program.threshold / top, program.item_high.sum()), 1)
     places = pairs * program.family.matrix.nnz / program.family.cells
     slopes = np.unique(steps.slopes[steps.usable])
@@ -118,7 +122,9 @@ def _first_guess(program: Program) -> tuple[Prices, float]:
     return Prices(counters, scale / top if program.has_threshold else 0.0), scale / 8
 
 
-def _climb(program: Program, prices: Prices, temperature: float, weight: int = 1) -> tuple[Prices, bool]:
+def _climb(
+    program: Program, prices: Prices, temperature: float, weight: int = 1
+) -> tuple[Prices, bool]:
     """Newton's method at one temperature. Also says whether it converged."""
     if not len(program):
         return prices, True
@@ -127,10 +133,11 @@ def _climb(program: Program, prices: Prices, temperature: float, weight: int = 1
     for _ in range(_NEWTON_STEPS):
         step = point.newton_step()
         rise = float(point.gradient @ step)
-        size = float(np.abs(point.gradient[:-1]).sum())
         length = 1.0
         for _ in range(4):
-            trial = _Smoothed(program, point.position + length * step, temperature, weight, point.level)
+            trial = _Smoothed(
+                program, point.position + length * step, temperature, weight, point.level
+            )
             fall = -float(trial.gradient @ step)
             if fall <= 0.6 * rise:
                 break
@@ -144,7 +151,17 @@ def _climb(program: Program, prices: Prices, temperature: float, weight: int = 1
 class _Smoothed:
     """The smoothed bound's gradient and curvature, at the counters' prices and then λ."""
 
-    def __init__(self, program: Program, position: Floats, temperature: float, weight: int, level: Floats | None = None) -> None:
+    weight: Floats
+    coupling: Floats
+
+    def __init__(
+        self,
+        program: Program,
+        position: Floats,
+        temperature: float,
+        weight: int,
+        level: Floats | None = None,
+    ) -> None:
         position[-1] = max(position[-1], 0.0)
         self.program, self.position, self.temperature = program, position, temperature
         prices = Prices(position[:-1], float(position[-1]))
@@ -158,14 +175,19 @@ class _Smoothed:
             self.weight, self.coupling = self.weight * weight, self.coupling / weight
 
         steps, blur = program.steps, _BLUR * temperature
-        below, above = steps.favoured(prices.counters - blur), steps.favoured(prices.counters + blur)
+        below, above = (
+            steps.favoured(prices.counters - blur),
+            steps.favoured(prices.counters + blur),
+        )
         spare = (prices.counters + blur) * (above - below) - (steps.at(above) - steps.at(below))
         supply = below + np.clip(spare / (2 * blur), 0, above - below)
         self.counter_curvature = (above - below) / (2 * _BLUR)
 
         lack = program.threshold - float(share @ program.utility) if program.has_threshold else 0.0
         self.utility_is_free = program.has_threshold and (prices.utility > 0 or lack > 0)
-        self.gradient: Floats = np.append(program.loads(share) - supply, lack if self.utility_is_free else 0.0)
+        self.gradient: Floats = np.append(
+            program.loads(share) - supply, lack if self.utility_is_free else 0.0
+        )
 
     def _softmax(self, gain: Floats) -> Floats:
         program, optional = self.program, self.program.item_low == 0
@@ -188,13 +210,18 @@ class _Smoothed:
         for _ in range(6):
             share: Floats = 0.5 + 0.5 * np.tanh(0.5 * (gain - level[program.item]))
             self.weight = share * (1 - share)
-            total, slope = program.per_item(np.add, share), program.per_item(np.add, self.weight) + 1e-9
+            total, slope = (
+                program.per_item(np.add, share),
+                program.per_item(np.add, self.weight) + 1e-9,
+            )
             target = np.clip(total + level * slope, program.item_low, program.item_high)
             if np.abs(total - target).mean() < 2e-3:
                 break
             level = level + np.clip((total - target) / slope, -2, 2)
         self.level = level
-        self.coupling = np.where((target == program.item_low) | (target == program.item_high), 1 / slope, 0)
+        self.coupling = np.where(
+            (target == program.item_low) | (target == program.item_high), 1 / slope, 0
+        )
         return share
 
     def newton_step(self) -> Floats:
@@ -206,13 +233,18 @@ class _Smoothed:
         useful = weight * program.utility
         item_utility = program.per_item(np.add, useful)
         cell_weight = np.bincount(program.cell, weight, cells)
-        mixed = family.transposed @ (gathered @ (coupling * item_utility) - np.bincount(program.cell, useful, cells))
+        mixed = family.transposed @ (
+            gathered @ (coupling * item_utility) - np.bincount(program.cell, useful, cells)
+        )
         pure = max(float(useful @ program.utility - (coupling * item_utility) @ item_utility), 0.0)
         if not self.utility_is_free:
             mixed, pure = np.zeros_like(mixed), 1.0
 
         damping = np.abs(self.gradient) / _STRIDE + 1e-3
-        damping[-1] = program.utility_scale * abs(self.gradient[-1]) / (10 * _STRIDE) + 1e-3 * program.utility_scale**2
+        damping[-1] = (
+            program.utility_scale * abs(self.gradient[-1]) / (10 * _STRIDE)
+            + 1e-3 * program.utility_scale**2
+        )
         diagonal = damping + np.append(self.counter_curvature, pure)
 
         def multiply(vector: Floats) -> Floats:
@@ -223,7 +255,9 @@ class _Smoothed:
             product[-1] += mixed @ vector[:-1]
             return product
 
-        own = cell_weight - np.bincount(program.cell, weight * weight * coupling[program.item], cells)
+        own = cell_weight - np.bincount(
+            program.cell, weight * weight * coupling[program.item], cells
+        )
         scaling = diagonal + np.append(family.transposed @ np.maximum(own, 0), 0)
         return self.temperature * _conjugate_gradients(multiply, self.gradient, scaling)
 
@@ -234,7 +268,9 @@ def midpoints(response: Response) -> Floats:
     return np.where(np.isfinite(response.exit), (entry + response.exit) / 2, entry)
 
 
-def _conjugate_gradients(multiply: Callable[[Floats], Floats], target: Floats, scaling: Floats) -> Floats:
+def _conjugate_gradients(
+    multiply: Callable[[Floats], Floats], target: Floats, scaling: Floats
+) -> Floats:
     """A rough solution. SciPy's own takes longer to import than a small solve takes to run."""
     solution, residual = np.zeros_like(target), target.copy()
     direction = residual / scaling

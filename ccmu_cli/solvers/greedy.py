@@ -61,7 +61,9 @@ class _State:
         self.program = program
         by_utility = np.argsort(-program.utility, kind="stable")
         size = max(len(program), 1)
-        self.order = by_utility[np.sort(program.cell[by_utility] * size + np.arange(len(program))) % size]
+        self.order = by_utility[
+            np.sort(program.cell[by_utility] * size + np.arange(len(program))) % size
+        ]
         starts = offsets(np.bincount(program.cell, minlength=program.family.cells)).tolist()
         self.next, self.end = starts[:-1], starts[1:]
         # Memory views index as fast as lists, with no object for each edge.
@@ -72,10 +74,16 @@ class _State:
         matrix, steps = program.family.matrix, program.steps
         entries, rows = matrix.indices.tolist(), matrix.indptr.tolist()
         self.counters = [entries[rows[cell] : rows[cell + 1]] for cell in range(len(self.end))]
-        self.low, self.high, self.start = steps.low.tolist(), steps.high.tolist(), steps.start.tolist()
+        self.low, self.high, self.start = (
+            steps.low.tolist(),
+            steps.high.tolist(),
+            steps.start.tolist(),
+        )
         self.slopes = steps.slopes.data
         self.count = [0] * len(steps)
-        self.step = np.where(steps.high > 0, steps.slope_above(np.zeros_like(steps.low)), np.inf).tolist()
+        self.step = np.where(
+            steps.high > 0, steps.slope_above(np.zeros_like(steps.low)), np.inf
+        ).tolist()
         self.taken: list[int] = []
         self.total = self.size = 0.0
 
@@ -87,20 +95,24 @@ class _State:
     def fill(self, ranking: _Ranking, until_threshold: bool = False) -> None:
         heap = [entry for cell in range(len(self.end)) if (entry := self._entry(cell, ranking))]
         heapq.heapify(heap)
-        program = self.program
         while heap:
             cell = heap[0][-1]
             entry = self._entry(cell, ranking)
             if entry == heap[0]:
-                if until_threshold and self.total >= program.threshold - program.slack_for(self.size):
-                    if program.meets_threshold(self.chosen()):
-                        return
+                if until_threshold and self._meets_threshold():
+                    return
                 self._take(cell)
                 entry = self._entry(cell, ranking)
             if entry is None:
                 heapq.heappop(heap)
             else:
                 heapq.heapreplace(heap, entry)
+
+    def _meets_threshold(self) -> bool:
+        """The running total is quick, and the program's own sum has the last word."""
+        program = self.program
+        is_near = self.total >= program.threshold - program.slack_for(self.size)
+        return is_near and program.meets_threshold(self.chosen())
 
     def _entry(self, cell: int, ranking: _Ranking) -> tuple[_Rank, int, int] | None:
         position, end, room, item = self.next[cell], self.end[cell], self.room, self.item

@@ -11,24 +11,29 @@ and the most useful assignment is a flow.
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, factorize
 from ccmu_cli.solvers.core import Core, build_core
-from ccmu_cli.solvers.linear import LinearModel, ortools, run
+from ccmu_cli.solvers.linear import LinearModel, Status, run
 from ccmu_cli.solvers.network import cheapest_flow
 from ccmu_cli.solvers.prices import Prices, respond
 from ccmu_cli.solvers.program import Program, expand
 from ccmu_cli.solvers.relaxation import Relaxation
 
-import os
-_SETTINGS = """
+_SETTINGS = (
+    """
 misc/catchctrlc = FALSE
 numerics/feastol = 1e-8
-""" + os.environ.get("SCIP", "").replace(";", "\n") + "\n"
+"""
+    + os.environ.get("SCIP", "").replace(";", "\n")
+    + "\n"
+)
 _UNITS = 1e4
 """What the allowance is scaled to."""
 _CEILING = 1e8
@@ -54,7 +59,12 @@ class Finding:
 
 
 def search_core(
-    program: Program, relaxation: Relaxation, ceiling: float, gap: float, effort: Effort, seconds: float
+    program: Program,
+    relaxation: Relaxation,
+    ceiling: float,
+    gap: float,
+    effort: Effort,
+    seconds: float,
 ) -> Finding:
     """Looks for an assignment that costs at most the ceiling. The gap is absolute."""
     response = relaxation.response
@@ -68,12 +78,16 @@ def search_core(
     narrowed = program.with_ranges(*program.steps.within(response.prices.counters, allowance))
     unit = (allowance if math.isfinite(allowance) else 100 * relaxation.width) / _UNITS or 1.0
     inner = narrowed.restrict(free, fixed)
-    chosen, bound, finished = _solve(inner, response.prices, ceiling, gap, unit, effort.nodes, seconds)
+    chosen, bound, finished = _solve(
+        inner, response.prices, ceiling, gap, unit, effort.nodes, seconds
+    )
     whole = None if chosen is None else expand(free, fixed, chosen)
     return Finding(whole, min(bound, outside), not (regret[~free] <= allowance).any(), finished)
 
 
-def _least_regret(program: Program, regret: Floats, fractional: Mask, allowance: float, size: int) -> Mask:
+def _least_regret(
+    program: Program, regret: Floats, fractional: Mask, allowance: float, size: int
+) -> Mask:
     """Equal regrets go by position, which keeps an item's edges together."""
     candidates = np.flatnonzero((regret <= allowance) & ~fractional)
     if len(candidates) > size:
@@ -85,7 +99,13 @@ def _least_regret(program: Program, regret: Floats, fractional: Mask, allowance:
 
 
 def _solve(
-    program: Program, prices: Prices, ceiling: float, gap: float, unit: float, nodes: int, seconds: float
+    program: Program,
+    prices: Prices,
+    ceiling: float,
+    gap: float,
+    unit: float,
+    nodes: int,
+    seconds: float,
 ) -> tuple[Mask | None, float, bool]:
     degree = program.counts(np.ones(len(program), dtype=bool))
     low, high = np.maximum(program.steps.low, 0), np.minimum(program.steps.high, degree)
@@ -94,7 +114,11 @@ def _solve(
     program = program.with_ranges(low, high)
     if not len(program):
         nothing = np.zeros(0, dtype=bool)
-        return (nothing, program.cost_of(nothing), True) if program.allows(nothing) else (None, math.inf, True)
+        return (
+            (nothing, program.cost_of(nothing), True)
+            if program.allows(nothing)
+            else (None, math.inf, True)
+        )
 
     core, response = build_core(program, prices, low, high), respond(program, prices)
     base = response.bound - response.noise
@@ -105,7 +129,7 @@ def _solve(
     limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {gap / unit}\nlimits/gap = 0"
     solver = run(os.environ.get("ENG", "scip"), model, _SETTINGS + limits, seconds)
     status = solver.status()
-    if status == ortools.SolveStatus.INFEASIBLE:
+    if status == Status.INFEASIBLE:
         return None, math.inf, True
     if not solver.has_solution():
         return None, -math.inf, False
@@ -114,7 +138,7 @@ def _solve(
     chosen = cheapest_flow(program.with_cell_counts(counts).for_most_utility())
     offset = -float(linear.cost[len(cells) :][: len(program)][core.favoured].sum())
     bound = base + unit * (solver.best_objective_bound() + offset - _SOLVER_ERROR)
-    return chosen, bound, status == ortools.SolveStatus.OPTIMAL
+    return chosen, bound, status == Status.OPTIMAL
 
 
 def _model(core: Core, unit: float, ceiling: float) -> tuple[Ints, LinearModel]:
@@ -126,7 +150,7 @@ def _model(core: Core, unit: float, ceiling: float) -> tuple[Ints, LinearModel]:
     edge, move = len(cells) + np.arange(edges), len(cells) + edges + np.arange(moves)
     spare, total = len(cells) + edges + moves, rows + len(cells)
     scale = program.utility_scale
-    entries = [
+    entries: list[tuple[Any, Any, Any]] = [
         (program.item, edge, 1),
         (core.items + held.col, held.row, 1),
         (segments.row, move, -segments.sign),
@@ -134,16 +158,24 @@ def _model(core: Core, unit: float, ceiling: float) -> tuple[Ints, LinearModel]:
         (rows + np.arange(len(cells)), np.arange(len(cells)), -1),
         (np.full(edges + 1, total), np.append(edge, spare), np.append(program.utility / scale, -1)),
     ]
-    row, column, value = (np.concatenate(part) for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True))
+    row, column, value = (
+        np.concatenate(part)
+        for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+    )
     sides = np.concatenate((core.anchor, np.zeros(len(cells)), [program.threshold / scale]))
     tops = sides.copy()
     if not program.has_threshold:
         tops[-1] = np.inf
     upper = np.concatenate((np.bincount(cell), np.ones(edges), segments.length, [np.inf]))
-    cost = np.concatenate((np.zeros(len(cells)), core.edge_cost, segments.cost, [core.prices.utility * scale]))
+    cost = np.concatenate(
+        (np.zeros(len(cells)), core.edge_cost, segments.cost, [core.prices.utility * scale])
+    )
     cost = np.clip(cost, -_CEILING * unit, _CEILING * unit) / unit
     matrix = sparse.coo_array((value, (row, column)), shape=(total + 1, spare + 1))
     if os.environ.get("CUT") and math.isfinite(ceiling):
         matrix = sparse.vstack((matrix, sparse.coo_array(cost[None, :] / _UNITS)))
-        sides, tops = np.append(sides, -np.inf), np.append(tops, (ceiling + cost[edge][core.favoured].sum()) / _UNITS + 1e-7)
+        sides, tops = (
+            np.append(sides, -np.inf),
+            np.append(tops, (ceiling + cost[edge][core.favoured].sum()) / _UNITS + 1e-7),
+        )
     return cells, LinearModel(matrix, sides, tops, upper, cost)

@@ -27,7 +27,11 @@ def common_divisor(values: Floats, noise: float) -> float:
         if (np.abs(values - sharpened * multiples) <= noise).all():
             return sharpened
         ratio = values[np.argmax(np.abs(values / divisor - multiples))] / divisor
-        parts = Fraction(float(ratio)).limit_denominator(int(math.sqrt(divisor / noise / ratio)) + 1).denominator
+        parts = (
+            Fraction(float(ratio))
+            .limit_denominator(int(math.sqrt(divisor / noise / ratio)) + 1)
+            .denominator
+        )
         if parts == 1:
             break
         divisor /= parts

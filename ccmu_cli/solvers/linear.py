@@ -13,6 +13,8 @@ from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.core import Core, CoreSolution
 from ccmu_cli.solvers.prices import Prices
 
+Status = ortools.SolveStatus
+
 _GLOP_SETTINGS = (
     "use_dual_simplex:true use_preprocessing:false use_scaling:false "
     "perturb_costs_in_dual_simplex:true",
@@ -70,11 +72,13 @@ def solve_with_glop(core: Core, radius: float) -> CoreSolution | None:
     """λ moves by at most radius / utility scale, as a shortfall of utility may be paid for."""
     program, prices = core.program, core.prices
     matrix, sides = rows_of(core), core.anchor.astype(float)
-    upper = np.concatenate((np.ones(len(program)), core.segments.length))
+    upper = np.concatenate((np.ones(len(program)), core.segments.length)).astype(float)
     cost = np.concatenate((core.edge_cost, core.segments.cost)) / radius
     scale = program.utility_scale
     if program.has_threshold:
-        utility = np.concatenate((program.utility / scale, np.zeros(len(core.segments.row)), [1, -1]))
+        utility = np.concatenate(
+            (program.utility / scale, np.zeros(len(core.segments.row)), [1, -1])
+        )
         matrix.resize(len(sides), len(utility))
         matrix = sparse.vstack((matrix, sparse.coo_array(utility[None, :])))
         sides = np.append(sides, program.threshold / scale)
@@ -86,10 +90,12 @@ def solve_with_glop(core: Core, radius: float) -> CoreSolution | None:
     model = LinearModel(matrix, sides, sides, upper, cost).build()
     for settings in _GLOP_SETTINGS:
         solver = run("glop", model, f"{settings} {_TOLERANCES}")
-        if solver.status() == ortools.SolveStatus.OPTIMAL:
+        if solver.status() == Status.OPTIMAL:
             duals = solver.dual_values() * radius
             counters = prices.counters - duals[core.items : len(core.anchor)]
-            utility_price = max(prices.utility + duals[-1] / scale, 0.0) if program.has_threshold else 0.0
+            utility_price = (
+                max(prices.utility + duals[-1] / scale, 0.0) if program.has_threshold else 0.0
+            )
             x = np.clip(solver.variable_values()[: len(program)], 0, 1)
             return CoreSolution(x, Prices(counters, float(utility_price)))
     return None

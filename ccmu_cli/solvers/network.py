@@ -77,7 +77,9 @@ class Network:
         self.cost = np.concatenate((self.edge_sign * core.edge_cost, segments.cost))
         held = np.concatenate((program.places(core.favoured), program.counts(core.favoured)))
         owed = core.anchor - held
-        supply = np.bincount(links.row_head, owed, links.nodes) - np.bincount(links.row_tail, owed, links.nodes)
+        supply = np.bincount(links.row_head, owed, links.nodes) - np.bincount(
+            links.row_tail, owed, links.nodes
+        )
         self.supply = supply.astype(np.int64)
 
     def solve(self, utility_bonus: float = 0.0) -> Flow | None:
@@ -91,7 +93,9 @@ class Network:
         while True:
             scaled = np.rint(cost / unit).astype(np.int64)
             solver = min_cost_flow.SimpleMinCostFlow()
-            arcs = solver.add_arcs_with_capacity_and_unit_cost(self.tail, self.head, self.capacity, scaled)
+            arcs = solver.add_arcs_with_capacity_and_unit_cost(
+                self.tail, self.head, self.capacity, scaled
+            )
             solver.set_nodes_supplies(np.arange(nodes), self.supply)
             status = solver.solve()
             if status != solver.BAD_COST_RANGE:
@@ -113,7 +117,9 @@ class Network:
         cost = np.concatenate((flow.scaled_cost[ahead], -flow.scaled_cost[back]))
         nodes = self.links.nodes
         # Holding the hub at 0: raise what must be raised, then lower what must be lowered.
-        potential = -_lower_potentials(np.zeros(nodes, dtype=np.int64), head, tail, cost, np.array([HUB]))
+        potential = -_lower_potentials(
+            np.zeros(nodes, dtype=np.int64), head, tail, cost, np.array([HUB])
+        )
         potential = _lower_potentials(potential, tail, head, cost, np.arange(nodes))
         rows = slice(self.core.items, None)
         change = potential[self.links.row_head[rows]] - potential[self.links.row_tail[rows]]
@@ -125,7 +131,9 @@ def cheapest_flow(program: Program) -> Mask | None:
     """One min-cost flow over a whole laminar program, which ignores its threshold."""
     if not len(program):
         return np.zeros(0, dtype=bool)
-    flow = Network(build_core(program, Prices.zero(program), program.steps.low, program.steps.high)).solve()
+    flow = Network(
+        build_core(program, Prices.zero(program), program.steps.low, program.steps.high)
+    ).solve()
     return None if flow is None else flow.chosen
 
 

@@ -62,4 +62,6 @@ def solve_with_flows(core: Core, radius: float) -> CoreSolution:
 
 def _is_exact(core: Core, flow: Flow) -> bool:
     program = core.program
-    return abs(program.utility_of(flow.chosen) - program.threshold) <= program.utility_slack(flow.chosen)
+    return abs(program.utility_of(flow.chosen) - program.threshold) <= program.utility_slack(
+        flow.chosen
+    )

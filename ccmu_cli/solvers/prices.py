@@ -28,7 +28,9 @@ class Prices:
 
     def padded(self, program: Program) -> Prices:
         """The same prices for a program with more counters at its end."""
-        return Prices(np.pad(self.counters, (0, len(program.steps) - len(self.counters))), self.utility)
+        return Prices(
+            np.pad(self.counters, (0, len(program.steps) - len(self.counters))), self.utility
+        )
 
 
 def gains(program: Program, prices: Prices) -> Floats:
@@ -70,7 +72,9 @@ class Response:
         paid = prices.utility * program.threshold if prices.utility else 0.0
         charged = -prices.counters * self.counts
         fixed = [program.constant, paid]
-        return np.concatenate((fixed, -self.gain[self.chosen], program.steps.at(self.counts), charged))
+        return np.concatenate(
+            (fixed, -self.gain[self.chosen], program.steps.at(self.counts), charged)
+        )
 
     @property
     def bound(self) -> float:
@@ -100,7 +104,12 @@ def _choose_one(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats, Flo
     chosen[taken] = True
     left = gain.copy()
     left[taken] = -np.inf
-    return chosen, placed.astype(np.int64), np.where(placed, best, np.inf), program.per_item(np.maximum, left)
+    return (
+        chosen,
+        placed.astype(np.int64),
+        np.where(placed, best, np.inf),
+        program.per_item(np.maximum, left),
+    )
 
 
 def _choose_several(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
@@ -112,7 +121,12 @@ def _choose_several(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats,
     chosen[order] = np.arange(size) < (first + places)[program.item]
     ranked = np.append(gain[order], 0.0)
     worst_taken = np.where(places > 0, ranked[first + places - 1], np.inf)
-    return chosen, places, worst_taken, np.where(places < program.degree, ranked[first + places], -np.inf)
+    return (
+        chosen,
+        places,
+        worst_taken,
+        np.where(places < program.degree, ranked[first + places], -np.inf),
+    )
 
 
 def proves_infeasible(program: Program, prices: Prices) -> bool:

@@ -68,7 +68,9 @@ class Family:
         kept, family = np.arange(self.matrix.shape[1]), self
         while not family.is_laminar:
             forest = family.nesting
-            below_crossed = np.append(forest.crossed, False)[forest.parent] & (forest.parent != ROOT)
+            below_crossed = np.append(forest.crossed, False)[forest.parent] & (
+                forest.parent != ROOT
+            )
             topmost = forest.crossed & ~below_crossed
             kept, family = kept[~topmost], family.take(~topmost)
         return kept
@@ -126,9 +128,12 @@ class Program:
     def per_item(self, reduce: np.ufunc, values: Any) -> Any:
         return reduce.reduceat(values, self.first_edge) if len(self) else values
 
+    def cell_loads(self, x: Floats) -> Floats:
+        return np.bincount(self.cell, x, self.family.cells).astype(float, copy=False)
+
     def loads(self, x: Floats) -> Floats:
         """Each counter's count in a fractional assignment."""
-        loads: Floats = self.family.transposed @ np.bincount(self.cell, x, self.family.cells)
+        loads: Floats = self.family.transposed @ self.cell_loads(x)
         return loads
 
     def counts(self, chosen: Mask) -> Ints:
@@ -139,7 +144,9 @@ class Program:
         return np.bincount(self.item[chosen], minlength=len(self.item_low))
 
     def cost_of(self, chosen: Mask) -> float:
-        return self.constant + float(self.cost[chosen].sum() + self.steps.at(self.counts(chosen)).sum())
+        return self.constant + float(
+            self.cost[chosen].sum() + self.steps.at(self.counts(chosen)).sum()
+        )
 
     def utility_of(self, chosen: Mask) -> float:
         return float(self.utility[chosen].sum())
@@ -156,7 +163,9 @@ class Program:
 
     @cached_property
     def greatest_utility_slack(self) -> float:
-        return self.slack_for(float(self.per_item(np.maximum, np.abs(self.utility)) @ self.item_high))
+        return self.slack_for(
+            float(self.per_item(np.maximum, np.abs(self.utility)) @ self.item_high)
+        )
 
     def allows(self, chosen: Mask) -> bool:
         counts, places = self.counts(chosen), self.places(chosen)
@@ -175,7 +184,9 @@ class Program:
         size = float(np.abs(costs).sum())
         varying = min(size, float((costs - self.least_counter_costs).sum()))
         varying += float(np.abs(self.cost) @ x)
-        return COST_TOLERANCE * max(varying, self.step_range[0]) + 1e-15 * (size + abs(self.constant))
+        return COST_TOLERANCE * max(varying, self.step_range[0]) + 1e-15 * (
+            size + abs(self.constant)
+        )
 
     def restrict(self, free: Mask, chosen: Mask) -> Program:
         """The program over the free edges, with every other edge fixed as in `chosen`."""
@@ -200,7 +211,9 @@ class Program:
 
     def with_edge_costs(self, cost: Floats) -> Program:
         """The same hard rules and threshold, with these as the only costs."""
-        return replace(self, cost=cost, steps=Steps.free(self.steps.low, self.steps.high), constant=0.0)
+        return replace(
+            self, cost=cost, steps=Steps.free(self.steps.low, self.steps.high), constant=0.0
+        )
 
     def with_ranges(self, low: Ints, high: Ints) -> Program:
         return replace(self, steps=replace(self.steps, low=low, high=high))

@@ -110,7 +110,13 @@ def _grow(program: Program, free: Mask, fixed: Mask, response: Response, width: 
 
 
 def _solve_core(
-    program: Program, free: Mask, fixed: Mask, prices: Prices, first: Ints, last: Ints, radius: float
+    program: Program,
+    free: Mask,
+    fixed: Mask,
+    prices: Prices,
+    first: Ints,
+    last: Ints,
+    radius: float,
 ) -> CoreSolution | None:
     inner = program.restrict(free, fixed)
     steps = inner.steps
@@ -130,9 +136,15 @@ def _solve_core(
 
     # A counter with no free edge keeps its count, so its price must lie between two steps.
     none = np.zeros(len(steps), dtype=np.int64)
-    least = np.where(steps.low < 0, np.where(steps.high < 0, np.inf, steps.slope_above(none - 1)), -np.inf)
-    most = np.where(steps.high > 0, np.where(steps.low > 0, -np.inf, steps.slope_above(none)), np.inf)
-    counters = np.clip(np.clip(prices.counters, least, most), prices.counters - radius, prices.counters + radius)
+    least = np.where(
+        steps.low < 0, np.where(steps.high < 0, np.inf, steps.slope_above(none - 1)), -np.inf
+    )
+    most = np.where(
+        steps.high > 0, np.where(steps.low > 0, -np.inf, steps.slope_above(none)), np.inf
+    )
+    counters = np.clip(
+        np.clip(prices.counters, least, most), prices.counters - radius, prices.counters + radius
+    )
     counters[live] = solution.prices.counters
     return CoreSolution(solution.x, Prices(counters, solution.prices.utility))
 

@@ -23,7 +23,8 @@ from ccmu_cli.solvers.steps import Steps
 
 def round_assignment(program: Program, x: Floats) -> Mask | None:
     """The caller must check the answer against the program."""
-    fractional, whole = (x > 0) & (x < 1), x == 1
+    fractional = (x > 0) & (x < 1)
+    whole: Mask = x == 1
     if not fractional.any():
         return whole
     box = _box(program.restrict(fractional, whole), x[fractional])
@@ -42,12 +43,14 @@ def enclosing(values: Floats) -> tuple[Ints, Ints]:
 def _box(program: Program, x: Floats) -> Program:
     item_low, item_high = enclosing(program.per_item(np.add, x))
     loads = program.loads(x)
-    box = replace(program, item_low=item_low, item_high=item_high, steps=Steps.free(*enclosing(loads)))
+    box = replace(
+        program, item_low=item_low, item_high=item_high, steps=Steps.free(*enclosing(loads))
+    )
     box = box.keep_counters(loads > 0)
     if box.family.is_laminar:
         return box
     # Whole counts in each cell would keep the crossing counters close as well.
-    cells = Steps.free(*enclosing(np.bincount(box.cell, x, box.family.cells)))
+    cells = Steps.free(*enclosing(box.cell_loads(x)))
     box = box.keep_counters(box.family.laminar_part())
     return replace(box, family=box.family.with_cells(), steps=box.steps.joined(cells))
 

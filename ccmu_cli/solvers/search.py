@@ -11,8 +11,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.result import relative_gap
 from ccmu_cli.solvers.estimate import Estimate
@@ -23,8 +21,7 @@ from ccmu_cli.solvers.program import Program
 from ccmu_cli.solvers.relaxation import Relaxation, relax
 from ccmu_cli.solvers.rounding import round_assignment
 
-import os
-_FIRST_EFFORT = Effort(edges=int(os.environ.get("E0", 300)), nodes=int(os.environ.get("N0", 50)))
+_FIRST_EFFORT = Effort(edges=300, nodes=50)
 _MOST_NODES = 10**9
 
 
@@ -54,7 +51,9 @@ class _Branch:
 class Search:
     """Holds the best assignment and the best bound. An infinite bound proves that none exists."""
 
-    def __init__(self, program: Program, goal: Goal, changed: Callable[[Search], None] | None = None) -> None:
+    def __init__(
+        self, program: Program, goal: Goal, changed: Callable[[Search], None] | None = None
+    ) -> None:
         self.program, self.goal = program, goal
         self._changed = changed or (lambda _: None)
         self.phase = "pricing"
@@ -112,10 +111,13 @@ class Search:
             self.root = relax(program, hint)
         self.raise_bound(math.inf if self.root is None else self.root.bound)
 
-    def round(self, program: Program, relaxation: Relaxation | None) -> None:
-        if relaxation is not None and relaxation.x is not None:
-            if self.offer(round_assignment(program, relaxation.x), self.tolerance):
-                self.best_is_rounded = program.family.is_laminar and relaxation.pays_for_utility
+    def round(self, program: Program, relaxation: Relaxation | None) -> bool:
+        """Whether the rounding became the best assignment."""
+        if relaxation is None or relaxation.x is None:
+            return False
+        if kept := self.offer(round_assignment(program, relaxation.x), self.tolerance):
+            self.best_is_rounded = program.family.is_laminar and relaxation.pays_for_utility
+        return kept
 
     def run(self, hint: Estimate | None = None) -> Search:
         self.relax_root(hint)
@@ -156,12 +158,18 @@ class Search:
     def _branch(self, parent: _Branch, program: Program) -> list[_Branch]:
         relaxation = relax(program, parent.relaxation.hint_for(program))
         self.round(program, relaxation)
-        return [] if relaxation is None else [_Branch(program, relaxation, max(relaxation.bound, parent.bound))]
+        return (
+            []
+            if relaxation is None
+            else [_Branch(program, relaxation, max(relaxation.bound, parent.bound))]
+        )
 
     def _lift_threshold(self, branch: _Branch) -> list[_Branch]:
         threshold = lifted_threshold(branch.program)
         x = branch.relaxation.x
-        if threshold == branch.program.threshold or (x is not None and x @ branch.program.utility >= threshold):
+        if threshold == branch.program.threshold or (
+            x is not None and x @ branch.program.utility >= threshold
+        ):
             return [replace(branch, program=replace(branch.program, threshold=threshold))]
         return self._branch(branch, replace(branch.program, threshold=threshold))
 
@@ -181,10 +189,10 @@ class Search:
         # Anything cheaper is cheaper by a whole divisor.
         ceiling = cost - self._divisor + self.tolerance
         gap = max(self.goal.gap * min(abs(cost), abs(branch.bound)), self._divisor) * 0.99
-        t0 = time.time()
-        found = search_core(branch.program, branch.relaxation, ceiling, gap, effort, self.goal.seconds_left)
+        found = search_core(
+            branch.program, branch.relaxation, ceiling, gap, effort, self.goal.seconds_left
+        )
         self.offer(found.chosen)
-        if os.environ.get("DEBUG"): print(f"   core {effort} {time.time()-t0:.2f}s cost {cost:.8g}->{self.cost:.8g} bound {branch.bound:.8g}->{found.bound:.8g}", found.is_whole, found.is_finished, self._divisor)
         branch.cores += 1
         branch.bound = max(branch.bound, min(found.bound, cost))
         branch.exhausted = found.is_whole and found.is_finished and self.cost == cost

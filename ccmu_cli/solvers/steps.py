@@ -50,7 +50,9 @@ class Steps:
         return len(self.low)
 
     def take(self, counters: Ints | Mask) -> Steps:
-        return replace(self, low=self.low[counters], high=self.high[counters], start=self.start[counters])
+        return replace(
+            self, low=self.low[counters], high=self.high[counters], start=self.start[counters]
+        )
 
     def shifted(self, held: Ints) -> Steps:
         """The steps that remain once each counter holds some edges for good."""
@@ -68,7 +70,8 @@ class Steps:
         )
 
     def at(self, counts: Ints) -> Floats:
-        return self.values[self.start + counts]
+        costs: Floats = self.values[self.start + counts]
+        return costs
 
     def between(self, counts: Floats) -> Floats:
         """The cost of fractional counts, on the line between whole ones."""

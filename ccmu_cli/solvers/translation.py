@@ -55,7 +55,9 @@ def translate(problem: Problem, seed: int, every_counter: bool = False) -> Trans
     room = problem.takes - np.bincount(edges.item[pinned], minlength=len(problem.items))
 
     free = np.flatnonzero(~edges.pinned & ~edges.forbidden)
-    keys = item_rank[edges.item[free]] * len(problem.platforms) + platform_rank[edges.platform[free]]
+    keys = (
+        item_rank[edges.item[free]] * len(problem.platforms) + platform_rank[edges.platform[free]]
+    )
     edge = free[np.argsort(keys)]
     owner = edges.item[edge]
     is_first = np.diff(owner, prepend=-1) != 0
@@ -78,4 +80,6 @@ def translate(problem: Problem, seed: int, every_counter: bool = False) -> Trans
     binding = np.ones(len(counters), dtype=bool) if every_counter else program.binding_counters()
     constant = counters.absent_cost + float(steps.at(counters.low)[~binding].sum())
     program = replace(program.keep_counters(binding), constant=constant)
-    return Translation(program, edge, item, np.flatnonzero(binding), pinned, float(edges.utility[pinned].sum()))
+    return Translation(
+        program, edge, item, np.flatnonzero(binding), pinned, float(edges.utility[pinned].sum())
+    )

@@ -26,7 +26,9 @@ def solve_uniform(search: Search) -> None:
     if each:
         needed = float(np.clip(program.threshold, -abs(each) * (most + 1), abs(each) * (most + 1)))
         pairs = (needed - program.slack_for(abs(needed))) / each
-        low, high = (max(math.ceil(pairs), 0), most) if each > 0 else (0, min(math.floor(pairs), most))
+        low, high = (
+            (max(math.ceil(pairs), 0), most) if each > 0 else (0, min(math.floor(pairs), most))
+        )
     if low > high or (not each and not program.meets_threshold(np.zeros(len(program), dtype=bool))):
         search.raise_bound(math.inf)
         return

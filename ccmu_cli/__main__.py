@@ -1,0 +1,3 @@
+from ccmu_cli.commands.main import run
+
+run()

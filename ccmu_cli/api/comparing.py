@@ -1,0 +1,84 @@
+"""Sets the methods side by side, for ccmu bench."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ccmu_cli.api.loading import Progress
+from ccmu_cli.api.solving import GAP, required_threshold, run
+from ccmu_cli.model.overview import Bench, BenchRow
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Result, relative_gap, worst_status
+from ccmu_cli.model.structure import structure_of
+from ccmu_cli.model.threshold import Threshold
+from ccmu_cli.solvers.conclusion import conclude
+from ccmu_cli.solvers.standing import Job
+
+METHODS = ("greedy-naive", "greedy-ratio", "lp-bound", "lp", "auto")
+
+
+def compare(
+    problems: Sequence[Problem],
+    thresholds: Sequence[str],
+    time_limit: float,
+    seed: int,
+    progress: Progress,
+) -> Bench:
+    flags: Sequence[str | None] = thresholds or (None,)
+    cases = [
+        (problem, required_threshold(problem, given)) for problem in problems for given in flags
+    ]
+    rows: list[BenchRow] = []
+    defaults = []
+    for problem, threshold in cases:
+        results = _run_methods(problem, threshold, time_limit, seed, progress)
+        defaults.append(results["auto"])
+        rows += [_row(problem, method, results.get(method), results) for method in METHODS]
+    return Bench(
+        status=worst_status(result.status for result in defaults),
+        rows=rows,
+        reasons=[reason for result in defaults for reason in result.reasons],
+        warnings=[warning for problem in problems for warning in problem.warnings],
+    )
+
+
+def _run_methods(
+    problem: Problem, threshold: Threshold, time_limit: float, seed: int, progress: Progress
+) -> dict[str, Result]:
+    """A percentage is turned into a utility first, so that no method is timed on that."""
+    if threshold.is_percentage:
+        reach = run(Job(problem, "reach", threshold, time_limit), conclude, progress)
+        if reach.threshold is None:
+            return dict.fromkeys(METHODS, reach)
+        threshold = Threshold(reach.threshold)
+    results = {}
+    for method in METHODS:
+        if method != "lp" or not structure_of(problem).crossing:
+            progress(f"{problem.name} at {threshold}: {method}")
+            job = Job(problem, method, threshold, time_limit, GAP, seed, wants_bound=False)
+            results[method] = run(job, conclude, None)
+    return results
+
+
+def _row(
+    problem: Problem, method: str, result: Result | None, results: dict[str, Result]
+) -> BenchRow:
+    threshold, bound = results["auto"].threshold, results["auto"].lp_bound
+    row = BenchRow(
+        file=problem.file, threshold=threshold, method=method, status="invalid", lp_bound=bound
+    )
+    if result is None:
+        return row
+    status, cost = result.status, result.cost
+    if method == "lp-bound" and result.lp_bound is not None:
+        status, cost = "valid", result.lp_bound
+    gap = None if cost is None or bound is None else relative_gap(cost, bound)
+    return row.model_copy(
+        update={
+            "status": status,
+            "cost": cost,
+            "utility": result.utility,
+            "lp_gap": gap,
+            "seconds": result.seconds,
+        }
+    )

@@ -1,0 +1,54 @@
+"""Turns a caller's instances, assignments and thresholds into the model's own types."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ccmu_cli.instance.loader import load_file, load_mapping
+from ccmu_cli.instance.solution import read_solution
+from ccmu_cli.instance.text import composed
+from ccmu_cli.instance.validation import split_advice
+from ccmu_cli.model.audit import Solution
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Result
+from ccmu_cli.model.threshold import Threshold
+
+PathLike = str | os.PathLike[str]
+Instance = Problem | PathLike | Mapping[str, Any]
+Assignment = Result | PathLike | Iterable[tuple[str, str]]
+Progress = Callable[[str], None]
+"""Takes one line that says what is going on."""
+
+
+def load(instance: Instance, *, progress: Progress | None = None) -> Problem:
+    """Read and validate a YAML or JSON file, or a dict with the same keys.
+
+    A dict's tables are relative to the working directory. Raises InvalidInputError.
+    """
+    if isinstance(instance, Problem):
+        return instance
+    if isinstance(instance, Mapping):
+        return load_mapping(instance, Path())
+    return load_file(Path(instance), progress)
+
+
+def as_solution(assignment: Assignment, problem: Problem) -> Solution:
+    if isinstance(assignment, Result):
+        pairs = [(pair.item, pair.platform) for pair in assignment.assignment]
+        return Solution(pairs, assignment, assignment.unassigned)
+    if isinstance(assignment, str | os.PathLike):
+        return read_solution(Path(assignment), problem)
+    return Solution(
+        [(composed(str(item)), composed(str(platform))) for item, platform in assignment]
+    )
+
+
+def as_threshold(given: float | str | None) -> Threshold | None:
+    try:
+        return None if given is None else Threshold.parse(given)
+    except ValueError as error:
+        raise InvalidInputError(Fault(*split_advice(error), place="--threshold")) from None

@@ -1,0 +1,170 @@
+"""Finding assignments."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from typing import Generic, Literal, TypeVar
+
+from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
+from ccmu_cli.model.earlier import Earlier
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.frontier import Frontier
+from ccmu_cli.model.phrases import listing, number, percent, quoted
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Result, relative_gap
+from ccmu_cli.model.structure import structure_of
+from ccmu_cli.model.threshold import LARGEST_NUMBER, Threshold
+from ccmu_cli.solvers.conclusion import conclude, conclude_frontier
+from ccmu_cli.solvers.standing import Job, Standing
+from ccmu_cli.solvers.worker import supervise
+
+Outcome = TypeVar("Outcome", Result, Frontier)
+
+GAP = 1e-4
+TIME_LIMIT = 60.0
+
+
+class Interrupted(KeyboardInterrupt, Generic[Outcome]):
+    """Ctrl-C during a solve. `result` holds the best that was found."""
+
+    def __init__(self, result: Outcome) -> None:
+        super().__init__()
+        self.result: Outcome = result
+
+
+def solve(
+    instance: Instance,
+    *,
+    threshold: float | str | None = None,
+    method: Literal["auto", "lp", "flow"] = "auto",
+    gap: float = GAP,
+    time_limit: float = TIME_LIMIT,
+    seed: int = 0,
+    keep: Assignment | None = None,
+    move_cost: float | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The cheapest assignment that meets the threshold and the hard rules."""
+    problem = load(instance)
+    _require_choice("--method", method, "auto", "lp", "flow")
+    _require_amount("--gap", gap)
+    if method != "auto":
+        _require_flow_network(problem, method)
+    if move_cost is not None:
+        _require_amount("--move-cost", move_cost, LARGEST_NUMBER)
+        if keep is None:
+            raise InvalidInputError(
+                Fault("--move-cost needs an earlier result.", "Add --keep OLD_RESULT.")
+            )
+    if keep is not None and method != "auto":
+        raise InvalidInputError(
+            Fault(f"--keep cannot be used with --method {method}.", "Leave --method out.")
+        )
+    earlier = None if keep is None else Earlier.of(problem, as_solution(keep, problem), move_cost)
+    job = Job(
+        problem,
+        method,
+        required_threshold(problem, threshold),
+        time_limit,
+        0 if method == "flow" else gap,
+        seed,
+        earlier,
+    )
+    return run(job, conclude, progress)
+
+
+def greedy(
+    instance: Instance,
+    *,
+    threshold: float | str | None = None,
+    strategy: Literal["ratio", "naive"] = "ratio",
+    time_limit: float = 10 * TIME_LIMIT,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Result:
+    """One of the paper's baselines, with the LP bound beside it."""
+    problem = load(instance)
+    _require_choice("--strategy", strategy, "ratio", "naive")
+    job = Job(
+        problem, f"greedy-{strategy}", required_threshold(problem, threshold), time_limit, seed=seed
+    )
+    return run(job, conclude, progress)
+
+
+def frontier(
+    instance: Instance,
+    *,
+    points: int = 400,
+    time_limit: float = TIME_LIMIT,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Frontier:
+    """The least cost at every utility, from the cheapest assignment to the most useful."""
+    job = Job(load(instance), "frontier", None, time_limit, GAP, seed, points=max(points, 2))
+    return run(job, conclude_frontier, progress)
+
+
+def run(
+    job: Job, finish: Callable[[Job, Standing, float], Outcome], progress: Progress | None
+) -> Outcome:
+    _require_amount("--time-limit", job.time_limit)
+    started = time.perf_counter()
+    standing = supervise(job, (lambda now: progress(_in_words(now))) if progress else None)
+    outcome = finish(job, standing, time.perf_counter() - started)
+    if standing.stopped == "interrupt":
+        raise Interrupted(outcome)
+    return outcome
+
+
+def required_threshold(problem: Problem, given: float | str | None) -> Threshold:
+    if threshold := as_threshold(given) or problem.threshold:
+        return threshold
+    fix = "Add 'threshold: 90%' or give --threshold. ccmu frontier helps to choose one."
+    raise InvalidInputError(Fault("There is no threshold.", fix, problem.file))
+
+
+def _in_words(standing: Standing) -> str:
+    cost, bound = standing.cost, standing.bound
+    parts = [standing.phase.capitalize()]
+    parts += [
+        f"{name} {number(value, 8)}"
+        for name, value in (("best", cost), ("bound", bound))
+        if value is not None
+    ]
+    if cost is not None and bound is not None:
+        parts.append(f"gap {percent(relative_gap(cost, bound))}")
+    return "  ".join(parts)
+
+
+def _require_amount(flag: str, value: float, most: float = math.inf) -> None:
+    if not 0 <= value <= most:
+        raise InvalidInputError(
+            Fault(f"{value} is out of range.", "Give a number, 0 or more.", place=flag)
+        )
+
+
+def _require_choice(flag: str, value: str, *choices: str) -> None:
+    if value not in choices:
+        raise InvalidInputError(
+            Fault(
+                f"{quoted(value)} is not known.", f"The choices are {listing(choices)}.", place=flag
+            )
+        )
+
+
+def _require_flow_network(problem: Problem, method: str) -> None:
+    fix = "Leave --method out: the default method solves this."
+    if crossing := structure_of(problem).crossing:
+        raise InvalidInputError(
+            Fault(f"--method {method} needs groups that nest. {crossing}", fix, problem.file)
+        )
+    utility = problem.edges.utility[~problem.edges.forbidden]
+    if method == "flow" and len(utility) and utility.min() < utility.max():
+        spread = f"from {number(utility.min())} to {number(utility.max())}"
+        raise InvalidInputError(
+            Fault(
+                f"--method flow needs equal utilities, and these run {spread}.", fix, problem.file
+            )
+        )

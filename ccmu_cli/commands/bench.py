@@ -1,0 +1,62 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ccmu_cli.commands import options
+
+_FORMATS = (".json", ".csv", ".xlsx")
+
+
+@click.command(
+    epilog=options.example("ccmu bench schools.yaml --threshold 80% --threshold 95% -o bench.csv")
+)
+@options.files
+@click.option(
+    "--threshold",
+    "thresholds",
+    metavar="T",
+    multiple=True,
+    help="A threshold to run each file at. May be repeated.",
+)
+@options.time_limit()
+@options.seed
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="OUT",
+    type=options.PATH,
+    multiple=True,
+    help="Write a .json, .csv or .xlsx file.",
+)
+@options.manners
+def bench(
+    files: tuple[Path, ...],
+    thresholds: tuple[str, ...],
+    time_limit: float,
+    seed: int,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+    quiet: bool,
+) -> int:
+    """Compare the greedies, the LP and the default solve."""
+    from ccmu_cli import api
+    from ccmu_cli.api.comparing import compare
+    from ccmu_cli.commands.dialogue import EXIT_CODES, Dialogue
+    from ccmu_cli.report.formats import render_bench
+    from ccmu_cli.report.judgements import show_bench
+    from ccmu_cli.report.output import check_outputs, write_files
+
+    dialogue = Dialogue(as_json, quiet)
+    with dialogue.progress() as progress:
+        problems = [api.load(file, progress=progress) for file in files]
+        check_outputs(outputs, _FORMATS, [path for problem in problems for path in problem.inputs])
+        comparison = compare(problems, thresholds, time_limit, seed, progress)
+    write_files({path: render_bench(comparison, path.suffix.lower()) for path in outputs})
+    code = EXIT_CODES[comparison.status]
+    dialogue.warn(comparison.warnings)
+    dialogue.tell(comparison, show_bench, failed=code > 0)
+    dialogue.wrote(outputs)
+    return code

@@ -1,0 +1,41 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ccmu_cli.commands import options
+
+
+@click.command(epilog=options.example("ccmu greedy schools.yaml --strategy naive"))
+@options.file
+@click.option(
+    "--strategy",
+    type=click.Choice(["ratio", "naive"]),
+    default="ratio",
+    show_default=True,
+    help="ratio takes the most utility for its cost; naive the most utility.",
+)
+@options.threshold
+@options.time_limit(600)
+@options.seed
+@options.outputs
+@options.manners
+def greedy(
+    file: Path, outputs: tuple[Path, ...], as_json: bool, quiet: bool, **settings: Any
+) -> int:
+    """Run a greedy baseline, with the LP bound beside it."""
+    from ccmu_cli import api
+    from ccmu_cli.commands.delivery import deliver
+    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.report.summary import show_result
+
+    dialogue = Dialogue(as_json, quiet)
+    return deliver(
+        dialogue,
+        file,
+        outputs,
+        lambda problem, tell: api.greedy(problem, progress=tell, **settings),
+        show_result,
+    )

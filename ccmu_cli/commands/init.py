@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+
+import click
+
+from ccmu_cli.commands import options
+
+_SECONDS = 20
+
+
+@click.command(epilog=options.example("ccmu init form.csv projects.csv -o projects.yaml"))
+@click.argument("tables", metavar="TABLE...", type=options.PATH, nargs=-1, required=True)
+@options.instance_output
+@options.manners
+def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> int:
+    """Write an instance file for your CSV or xlsx tables.
+
+    It guesses what each table holds, and says so in the file's comments.
+    """
+    from ccmu_cli.api.checking import overview
+    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.commands.drafting import write_instance
+    from ccmu_cli.instance.faults import Faults
+    from ccmu_cli.instance.loader import load_mapping
+    from ccmu_cli.instance.starter import guess_instance
+    from ccmu_cli.instance.text import STANDARD_INPUT, label
+    from ccmu_cli.report.output import check_outputs
+
+    if STANDARD_INPUT in map(str, tables):
+        raise click.UsageError("An instance refers to its tables by name, so - cannot be one.")
+    dialogue, faults = Dialogue(as_json, quiet), Faults()
+    check_outputs([output], options.INSTANCE_FORMATS, tables)
+    with dialogue.progress() as progress:
+        starter = guess_instance(tables, output.parent, faults)
+        problem = load_mapping(starter.data(places_all=True), output.parent)
+        places_all = overview(problem, None, _SECONDS, progress).max_utility is not None
+    notes = [entry.comment for entry in starter.entries(places_all)]
+    notes.append(f"Next: ccmu solve {shlex.quote(label(output))} -o report.html")
+    warnings = list(dict.fromkeys((*faults.warnings, *problem.warnings)))
+    return write_instance(
+        dialogue, {output: starter.file(places_all, output)}, tables, notes, warnings
+    )

@@ -1,0 +1,80 @@
+"""The entry point, where every way of ending becomes an exit code."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from ccmu_cli.commands import (
+    bench,
+    explain,
+    frontier,
+    generate,
+    greedy,
+    importing,
+    init,
+    options,
+    sample,
+    schema,
+    solve,
+    validate,
+)
+
+_EXIT_CODES = (
+    "Exit codes: 0 an answer, 2 bad input, 3 proven impossible, "
+    "4 undecided, 130 interrupted, 1 a bug."
+)
+
+
+@click.group(
+    "ccmu",
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=options.example(
+        "ccmu sample school-choice -o schools.yaml", "ccmu solve schools.yaml -o report.html"
+    )
+    + f"\n\n{_EXIT_CODES}",
+    commands=[
+        bench.bench,
+        explain.explain,
+        frontier.frontier,
+        generate.generate,
+        greedy.greedy,
+        importing.importing,
+        init.init,
+        sample.sample,
+        schema.schema,
+        solve.solve,
+        validate.validate,
+    ],
+)
+@click.version_option(package_name="ccmu", prog_name="ccmu")
+def cli() -> None:
+    """Place items on platforms fairly: enough utility, at the least cost, with proof."""
+
+
+def main(arguments: Sequence[str]) -> int:
+    try:
+        return int(cli.main(list(arguments), "ccmu", standalone_mode=False) or 0)
+    except SystemExit as stop:
+        # Click ends shell completion this way, and help that meets a closed pipe.
+        if isinstance(stop.__context__, BrokenPipeError):
+            return 0
+        raise
+    except (Exception, KeyboardInterrupt) as error:
+        from ccmu_cli.commands.failure import report_failure
+
+        return report_failure(error, as_json="--json" in arguments)
+
+
+def run() -> NoReturn:
+    # The arrays are too thin for BLAS threads to help, and starting them takes time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,64 @@
+"""The arguments and flags that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+# Click's own checks of a path would say less than the readers and writers do.
+PATH = click.Path(path_type=Path, readable=False, allow_dash=True)
+OUTCOME_FORMATS = (".json", ".csv", ".xlsx", ".html")
+INSTANCE_FORMATS = (".yaml", ".yml", ".json")
+
+file = click.argument("file", type=PATH)
+files = click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
+threshold = click.option(
+    "--threshold",
+    metavar="T",
+    help="The least total utility: a number, a percentage of the most within reach, or max.",
+)
+seed = click.option(
+    "--seed", metavar="N", type=int, default=0, show_default=True, help="Draws the ties."
+)
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
+)
+quiet = click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+outputs = click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="OUT",
+    type=PATH,
+    multiple=True,
+    help="Write a .json, .csv, .xlsx or .html file. May be repeated.",
+)
+instance_output = click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    type=PATH,
+    required=True,
+    help="The instance file to write: .yaml or .json.",
+)
+
+
+def time_limit(default: float = 60) -> Decorator:
+    text = "Seconds for the whole solve, without reading and writing."
+    return click.option(
+        "--time-limit", metavar="S", type=float, default=default, show_default=True, help=text
+    )
+
+
+def manners(command: Callable[..., Any]) -> Callable[..., Any]:
+    return as_json(quiet(command))
+
+
+def example(*lines: str) -> str:
+    """An epilog. The backspace stops Click from rewrapping it."""
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)

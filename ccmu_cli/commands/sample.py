@@ -1,0 +1,30 @@
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ccmu_cli.commands import options
+
+
+@click.command(epilog=options.example("ccmu sample school-choice -o schools.yaml"))
+@click.argument("name", required=False)
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    type=options.PATH,
+    help="Write a .yaml file instead of printing.",
+)
+def sample(name: str | None, output: Path | None) -> int:
+    """List the sample instances, or print one."""
+    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.instance.samples import sample_text, sample_titles
+
+    dialogue = Dialogue(as_json=False, quiet=False)
+    if name is None and output is None:
+        dialogue.out.table(("Sample", "What it shows"), sample_titles().items(), left=(0, 1))
+        dialogue.out.say("Get one with: ccmu sample NAME -o instance.yaml")
+    else:
+        dialogue.hand_over(sample_text(name or "school-choice").encode(), output, (".yaml", ".yml"))
+    return 0

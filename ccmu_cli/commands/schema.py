@@ -1,0 +1,31 @@
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import click
+
+from ccmu_cli.commands import options
+
+
+@click.command(epilog=options.example("ccmu schema instance -o instance.schema.json"))
+@click.argument("kind", type=click.Choice(["instance", "result"]), default="instance")
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    type=options.PATH,
+    help="Write a .json file instead of printing.",
+)
+def schema(kind: str, output: Path | None) -> int:
+    """Print the JSON Schema of an instance or a result."""
+    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.instance.schema import Instance
+    from ccmu_cli.model.result import Result
+
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    content = json.dumps(
+        dialect | (Instance if kind == "instance" else Result).model_json_schema(), indent=2
+    )
+    Dialogue(as_json=False, quiet=False).hand_over(content.encode() + b"\n", output, (".json",))
+    return 0

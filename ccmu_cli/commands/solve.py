@@ -1,0 +1,66 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ccmu_cli.commands import options
+
+
+@click.command(
+    epilog=options.example("ccmu solve schools.yaml --threshold 95% -o result.json -o report.html")
+)
+@options.file
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "lp", "flow"]),
+    default="auto",
+    show_default=True,
+    help=(
+        "auto searches until it has a proof; lp only rounds the LP; "
+        "flow is exact for equal utilities."
+    ),
+)
+@options.threshold
+@click.option(
+    "--gap",
+    metavar="G",
+    type=float,
+    default=0.0001,
+    show_default=True,
+    help="Stop within this share of the optimum. 0 asks for a full proof.",
+)
+@options.time_limit()
+@options.seed
+@click.option(
+    "--keep",
+    metavar="OLD_RESULT",
+    type=options.PATH,
+    help="Move as few items as possible from this result.",
+)
+@click.option(
+    "--move-cost", metavar="C", type=float, help="With --keep: let each move cost C instead."
+)
+@options.outputs
+@options.manners
+def solve(
+    file: Path, outputs: tuple[Path, ...], as_json: bool, quiet: bool, **settings: Any
+) -> int:
+    """Find the cheapest assignment, and prove it.
+
+    FILE is a YAML or JSON instance, or - for standard input.
+    """
+    from ccmu_cli import api
+    from ccmu_cli.commands.delivery import deliver
+    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.report.summary import show_result
+
+    return deliver(
+        Dialogue(as_json, quiet),
+        file,
+        outputs,
+        lambda problem, progress: api.solve(problem, progress=progress, **settings),
+        show_result,
+        [settings["keep"]] if settings["keep"] else [],
+    )

@@ -1,0 +1,72 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ccmu_cli.commands import options
+
+if TYPE_CHECKING:
+    from ccmu_cli.commands.dialogue import Dialogue
+
+
+@click.command(
+    epilog=options.example(
+        "ccmu validate schools.yaml", "ccmu validate schools.yaml --solution result.json"
+    )
+)
+@options.files
+@click.option(
+    "--solution",
+    metavar="RESULT",
+    type=options.PATH,
+    help="Score this result, or CSV or xlsx of item,platform, and verify its claims.",
+)
+@options.threshold
+@options.time_limit()
+@options.manners
+def validate(
+    files: tuple[Path, ...],
+    solution: Path | None,
+    threshold: str | None,
+    time_limit: float,
+    as_json: bool,
+    quiet: bool,
+) -> int:
+    """Check instance files, or anybody's assignment."""
+    from ccmu_cli.commands.dialogue import Dialogue
+
+    if solution is None:
+        return _check_files(Dialogue(as_json, quiet), files, threshold, time_limit)
+    if len(files) > 1:
+        raise click.UsageError("--solution goes with one FILE.")
+    return _check_solution(Dialogue(as_json, quiet), files[0], solution, threshold)
+
+
+def _check_solution(dialogue: Dialogue, file: Path, solution: Path, threshold: str | None) -> int:
+    from ccmu_cli import api
+    from ccmu_cli.commands.dialogue import EXIT_CODES
+    from ccmu_cli.report.judgements import show_audit
+
+    with dialogue.progress() as progress:
+        audit = api.check(api.load(file, progress=progress), solution, threshold=threshold)
+    dialogue.warn(audit.warnings)
+    dialogue.tell(audit, show_audit, failed=bool(audit.reasons))
+    return EXIT_CODES[audit.status]
+
+
+def _check_files(
+    dialogue: Dialogue, files: tuple[Path, ...], threshold: str | None, time_limit: float
+) -> int:
+    from ccmu_cli.api.checking import validate_files
+    from ccmu_cli.commands.dialogue import EXIT_CODES
+    from ccmu_cli.report.judgements import show_validation
+
+    with dialogue.progress() as progress:
+        validation = validate_files(files, threshold, time_limit, progress)
+    dialogue.warn(validation.warnings)
+    if not dialogue.as_json:
+        dialogue.err.faults("error", validation.errors)
+    dialogue.tell(validation, show_validation, failed=validation.status == "infeasible")
+    return EXIT_CODES[validation.status]

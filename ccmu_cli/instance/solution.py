@@ -1,0 +1,123 @@
+"""Reads an assignment: a result file, or a table with the columns item and platform."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ccmu_cli.instance import limits, schema
+from ccmu_cli.instance.column import Column, trimmed, without_decimals
+from ccmu_cli.instance.document import Document, parse
+from ccmu_cli.instance.faults import Faults
+from ccmu_cli.instance.source import Source
+from ccmu_cli.instance.table import parse_table
+from ccmu_cli.instance.text import decode, label, read_bytes
+from ccmu_cli.instance.validation import validated
+from ccmu_cli.instance.workbook import is_workbook, sheet_names
+from ccmu_cli.model.audit import Solution
+from ccmu_cli.model.errors import InvalidInputError
+from ccmu_cli.model.phrases import listing, quoted
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import FORMAT_VERSION, Result
+from ccmu_cli.model.spreadsheet import unguarded
+
+
+def read_solution(path: Path, problem: Problem) -> Solution:
+    faults, file = Faults(), label(path)
+    data = read_bytes(path, limits.DOCUMENT_BYTES)
+    text = "" if is_workbook(data) else decode(data, file, faults)
+    if re.match(r"\s*[{\[]", text) or path.suffix.lower() in (".json", ".yaml", ".yml"):
+        solution = _from_result(Source(parse(text, file, faults), path.parent, faults))
+    else:
+        solution = _from_table(data, file, problem, faults)
+    faults.raise_errors()
+    return solution
+
+
+def _from_result(source: Source) -> Solution:
+    document = source.document
+    data = document.data
+    if not isinstance(data, dict) or not isinstance(data.get("assignment"), list):
+        fix = "Give a file written by ccmu solve -o, or a CSV of item,platform."
+        raise InvalidInputError(
+            document.at()("This is not a result: it has no 'assignment' list.", fix)
+        )
+    if data.get("version", "1") != str(FORMAT_VERSION):
+        message = f"The result is version {data['version']}, and this ccmu reads version 1."
+        raise InvalidInputError(document.at("version")(message, "Upgrade ccmu to open it."))
+    claims: dict[str, Any] = {"status": "feasible"} | data | {"assignment": [], "unassigned": []}
+    result = validated(Result, claims, document)
+    if not result.has_assignment:
+        message = f"The result is {quoted(result.status)}, and holds no assignment."
+        raise InvalidInputError(
+            document.at("status")(message, "Give the result of a run that found one.")
+        )
+    sides = [_side(data["assignment"], key, k) for k, key in enumerate(("item", "platform"))]
+    items, platforms = (_ids(source, document, "assignment", side) for side in sides)
+    unassigned = _ids(
+        source, document, "unassigned", source.entries("unassigned") if "unassigned" in data else []
+    )
+    return Solution(
+        list(zip(items, platforms, strict=True)), result, unassigned, source.faults.warnings
+    )
+
+
+def _side(entries: list[Any], key: str, position: int) -> list[Any]:
+    return [
+        entry.get(key)
+        if isinstance(entry, dict)
+        else entry[position]
+        if isinstance(entry, list) and len(entry) > 1
+        else None
+        for entry in entries
+    ]
+
+
+def _ids(source: Source, document: Document, key: str, values: Sequence[Any]) -> list[str]:
+    return source.id_column(values, lambda row: document.at(key, row)).texts()
+
+
+def _from_table(data: bytes, file: str, problem: Problem, faults: Faults) -> Solution:
+    table = parse_table(data, file, schema.Table(file="solution"), ["item", "platform"], faults)
+    faults.each(
+        np.flatnonzero(table["item"].empty),
+        lambda row: table["item"].at(row)("The item is missing.", "Fill it in, or delete the row."),
+    )
+    rows = list(
+        zip(
+            _as_ids(table["item"], problem.items),
+            _as_ids(table["platform"], problem.platforms),
+            strict=True,
+        )
+    )
+    unassigned = [item for item, platform in rows if not platform]
+    if is_workbook(data) and "unassigned" in sheet_names(data, file):
+        sheet = parse_table(
+            data, file, schema.Table(file="solution", sheet="unassigned"), ["item"], faults
+        )
+        unassigned += _as_ids(sheet["item"], problem.items)
+    return Solution([row for row in rows if row[1]], None, unassigned, faults.warnings)
+
+
+def _as_ids(column: Column, ids: Sequence[str]) -> list[str]:
+    """The id that each cell stands for, given what tables do to spaces and whole numbers."""
+    exact, loose = defaultdict(list), defaultdict(list)
+    for name in ids:
+        exact[trimmed(name)].append(name)
+        loose[without_decimals(trimmed(name))].append(name)
+
+    def resolve(cell: str) -> str:
+        bare = trimmed(unguarded(cell))
+        found = exact.get(bare) or exact.get(cell) or loose.get(without_decimals(bare)) or [cell]
+        if len(found) > 1:
+            place = column.at(int(np.argmax(column.codes == column.values.index(cell))))
+            message = f"{quoted(cell)} could be any of {listing(list(map(quoted, found)))}."
+            raise InvalidInputError(place(message, "Give the JSON result, which keeps ids exact."))
+        return found[0]
+
+    return column.mapped(resolve).texts()

@@ -1,0 +1,82 @@
+"""Solving again while moving few items.
+
+A returning item moves once for each place that it gains or loses, and a place swapped for
+another is one move. So it gets an edge to nowhere for each place that it had, must take at
+least that many edges, and moves once for each edge that it did not have.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Mask, Ragged, factorize
+from ccmu_cli.model.earlier import Earlier
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.solvers.program import Family, Program
+from ccmu_cli.solvers.search import Search
+from ccmu_cli.solvers.translation import Translation
+
+
+@dataclass(frozen=True)
+class Moves:
+    translation: Translation
+    of_edge: Mask
+    of_cell: Mask
+
+
+def with_moves(problem: Problem, translation: Translation, earlier: Earlier) -> Moves:
+    """Cells are split, so that all the edges of one are moves or none is."""
+    program, items = translation.program, translation.item
+    pins = np.bincount(problem.edges.item[translation.pinned], minlength=len(problem.items))
+    owed = np.maximum(np.minimum(earlier.places, problem.takes) - pins, 0)[items]
+    nowhere = np.repeat(np.arange(len(items)), np.where(program.item_low > 0, 0, owed))
+    order = np.argsort(np.concatenate((program.item, nowhere)), kind="stable")
+
+    def extended(values: np.ndarray, filler: object) -> np.ndarray:
+        return np.concatenate((values, np.broadcast_to(np.asarray(filler), len(nowhere))))[order]
+
+    is_move = extended(
+        earlier.returning[items][program.item] & ~earlier.had[translation.edge], True
+    )
+    cells = program.family.cells
+    kinds, cell = factorize(2 * extended(program.cell, cells) + is_move, 2 * cells + 2)
+    matrix = program.family.matrix
+    padded = Family.of(
+        Ragged(np.append(matrix.indptr, matrix.nnz), matrix.indices), matrix.shape[1]
+    )
+    program = replace(
+        program,
+        item=extended(program.item, nowhere),
+        cell=cell,
+        utility=extended(program.utility, 0.0),
+        cost=np.zeros(len(order)),
+        item_low=np.maximum(program.item_low, owed),
+        item_high=np.maximum(program.item_high, owed),
+        family=Family(padded.matrix[kinds // 2]),
+    )
+    return Moves(
+        replace(translation, program=program, edge=extended(translation.edge, -1)),
+        is_move,
+        kinds % 2 == 1,
+    )
+
+
+def counting_moves(program: Program, moves: Moves) -> Program:
+    """The hard rules, with the number of moves as the only cost."""
+    program = program.with_edge_costs(moves.of_edge.astype(float))
+    return program.keep_counters(program.binding_counters())
+
+
+def within_fewest_moves(program: Program, moves: Moves, fewest: Search) -> tuple[Program, Mask]:
+    """The program with no more moves than the fewest, over the edges that this leaves free."""
+    assert fewest.best is not None
+    assert fewest.root is not None
+    response = fewest.root.response
+    free = (response.regret <= fewest.cost - fewest.root.bound + 1e-6) | (
+        response.chosen != fewest.best
+    )
+    limited = program.with_counter(moves.of_cell, 0, round(fewest.cost)).restrict(free, fewest.best)
+    needed = np.append(np.ones(len(program.steps), dtype=bool), limited.binding_counters()[-1])
+    return limited.keep_counters(needed), free
