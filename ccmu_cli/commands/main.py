@@ -60,11 +60,11 @@ def cli() -> None:
 def main(arguments: Sequence[str]) -> int:
     try:
         return int(cli.main(list(arguments), "ccmu", standalone_mode=False) or 0)
-    except SystemExit as stop:
-        # Click ends shell completion this way, and help that meets a closed pipe.
-        if isinstance(stop.__context__, BrokenPipeError):
-            return 0
-        raise
+    except SystemExit:
+        if "_CCMU_COMPLETE" in os.environ:
+            raise
+        # Click exits with 1 when help meets a closed pipe, and 1 means a bug.
+        return 0
     except (Exception, KeyboardInterrupt) as error:
         from ccmu_cli.commands.failure import report_failure
 

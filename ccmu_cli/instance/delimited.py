@@ -15,8 +15,9 @@ from ccmu_cli.instance.grid import HEADER_SEARCH, Coded, Grid, transpose
 from ccmu_cli.instance.header import find_header
 from ccmu_cli.model.errors import Fault, InvalidInputError
 
-BULK_CHARACTERS = 1_000_000
+BULK_CHARACTERS = 500_000
 """Below this, Arrow takes longer to import than it saves."""
+_HEAD_CHARACTERS = 1_000_000
 _DELIMITERS = "\t;,|"
 
 
@@ -24,7 +25,7 @@ def read_delimited(text: str, file: str, wanted: Sequence[str]) -> Grid:
     declared = re.match(r'"?sep=([\t;,|])"?\n', text)
     if declared:
         text = text[declared.end() - 1 :]
-    head = text[:BULK_CHARACTERS]
+    head = text[:_HEAD_CHARACTERS]
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(head, d, wanted))
     top = _first_rows(head, delimiter)
     position, _ = find_header(top, wanted)

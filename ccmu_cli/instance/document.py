@@ -105,7 +105,9 @@ def _yaml_fault(error: yaml.YAMLError, text: str, file: str) -> Fault:
         fix = "Indent with spaces: YAML allows no tabs."
     elif "\xa0" in shown:
         fix = "Replace the no-break spaces on this line with ordinary ones."
-    cause = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
+    cause = str(getattr(error, "problem", None) or getattr(error, "reason", "unreadable"))
+    if "nesting depth" in cause:
+        return Fault(*_TOO_DEEP, file, line)
     return Fault(f"This is not valid YAML: {cause}.", fix, file, line)
 
 

@@ -120,9 +120,9 @@ def _whole_ids(column: Column) -> Column:
 def _distinct(column: Column) -> Column:
     """One row for each id."""
     column = _whole_ids(column)
-    first = np.zeros(len(column.values), dtype=np.int64)
+    first = np.full(len(column.values), -1)
     first[column.codes[::-1]] = np.arange(len(column))[::-1]
-    return column.take(first)
+    return column.take(first[first >= 0])
 
 
 def _read_inline(

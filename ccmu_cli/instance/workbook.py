@@ -20,6 +20,7 @@ from ccmu_cli.model.phrases import did_you_mean, listing, plain, quoted
 _UNCOMPUTED = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v\s*/>|<v></v>)?</c>'
 )
+_ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-F])_")
 _MERGED = re.compile(rb'<mergeCell ref="(\w+:\w+)"')
 
 
@@ -116,7 +117,7 @@ def _shown(cell: Any) -> str:
         return str(plain(value)).zfill(len(padded[0]) if padded else 0)
     if isinstance(value, datetime.datetime | datetime.time):
         return str(value).removesuffix(" 00:00:00").removesuffix(":00")
-    return str(value)
+    return _ESCAPED_CONTROL.sub(lambda match: chr(int(match[1], 16)), str(value))
 
 
 def _refuse_uncomputed(markup: bytes, file: str) -> None:

@@ -41,7 +41,9 @@ def proven_bound(problem: Problem, certificate: Certificate, threshold: float) -
         gains = certificate.utility_price * problem.edges.utility - _charges(problem, prices)
         fixed = [certificate.utility_price * threshold, problem.counters.absent_cost]
         terms = np.concatenate((fixed, -_best_gains(problem, gains), _best_counts(problem, prices)))
-        size = float(np.abs(terms).sum())
+        # Terms that nearly cancel inside an item or a counter carry rounding errors too.
+        paid = certificate.utility_price * np.abs(problem.edges.utility).max(initial=0) * len(terms)
+        size = float(np.abs(terms).sum() + paid + 2 * np.abs(prices) @ problem.counters.high)
     if not math.isfinite(size):
         raise ValueError("its prices give no finite bound")
     return ProvenBound(math.fsum(terms.tolist()), 1e-14 * size)

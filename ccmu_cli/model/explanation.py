@@ -60,7 +60,7 @@ class Count(Record):
     count: int
     cost: Number
     one_more: Number | None
-    """What one more would add to this cost; null where there can be no more."""
+    """What one more would add to this cost; null where the cost has no such value."""
     one_fewer: Number | None
     binding: list[str]
 
@@ -145,7 +145,7 @@ class Explainer:
         swap = None if self.problem.edges.forbidden[edge] else self._best_swap(edge, given_up)
         obstacle: Literal["rule", "cost", "tie", "none"]
         if after.violations:
-            obstacle, message = "rule", f"The move breaks a rule: {' '.join(after.violations)}"
+            obstacle, message = "rule", f"The move would break a rule: {' '.join(after.violations)}"
         elif cost is None:
             obstacle, message = "cost", "The move would raise the cost past what can be computed."
         elif cost > 0:

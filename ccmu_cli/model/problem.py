@@ -148,7 +148,7 @@ class Problem:
         platform, group, pool = self.counter_ids(counter)
         if platform is None:
             return f"pool {pool}"
-        return platform if group is None else f"{group} at {platform}"
+        return f"platform {platform}" if group is None else f"group {group} at {platform}"
 
     def cost_source(self, counter: int) -> CostSource:
         curves = self.counters.curves

@@ -122,7 +122,7 @@ class Result(Record):
 
 def relative_gap(cost: float, bound: float) -> float:
     size = max(abs(cost), abs(bound))
-    return (cost - bound) / size if cost - bound > 1e-13 * size else 0.0
+    return (cost - bound) / size if cost - bound > 1e-11 * size else 0.0
 
 
 def worst_status(statuses: Iterable[Status]) -> Status:

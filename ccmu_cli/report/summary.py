@@ -42,8 +42,8 @@ def show_result(terminal: Terminal, problem: Problem, result: Result) -> None:
     )
     if figures.left_out:
         terminal.say(
-            f"{counted(figures.left_out, 'item')} with an edge left out. "
-            "To place everyone, set 'assign: all'."
+            f"{counted(figures.left_out, 'item')} left out, though not ruled out. "
+            "To place all, set 'assign: all'."
         )
     if result.revision and (moves := result.revision.moves):
         rows = [

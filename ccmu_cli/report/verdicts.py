@@ -26,9 +26,7 @@ def verdict(result: Result) -> tuple[str, str]:
             f"No assignment costs less, counting {number(revision.move_cost)} for each move.",
         )
     within = (
-        ""
-        if result.gap is None
-        else f", and the cost is within {percent(result.gap)} of the least possible"
+        "" if result.gap is None else f"; the cost is within {percent(result.gap)} of the optimum"
     )
     return "Feasible", f"Every rule is met{within}.{_STOPS[result.stopped]}"
 

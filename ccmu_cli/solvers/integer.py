@@ -11,7 +11,6 @@ and the most useful assignment is a flow.
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,14 +25,7 @@ from ccmu_cli.solvers.prices import Prices, respond
 from ccmu_cli.solvers.program import Program, expand
 from ccmu_cli.solvers.relaxation import Relaxation
 
-_SETTINGS = (
-    """
-misc/catchctrlc = FALSE
-numerics/feastol = 1e-8
-"""
-    + os.environ.get("SCIP", "").replace(";", "\n")
-    + "\n"
-)
+_SETTINGS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\n"
 _UNITS = 1e4
 """What the allowance is scaled to."""
 _CEILING = 1e8
@@ -78,9 +70,7 @@ def search_core(
     narrowed = program.with_ranges(*program.steps.within(response.prices.counters, allowance))
     unit = (allowance if math.isfinite(allowance) else 100 * relaxation.width) / _UNITS or 1.0
     inner = narrowed.restrict(free, fixed)
-    chosen, bound, finished = _solve(
-        inner, response.prices, ceiling, gap, unit, effort.nodes, seconds
-    )
+    chosen, bound, finished = _solve(inner, response.prices, gap, unit, effort.nodes, seconds)
     whole = None if chosen is None else expand(free, fixed, chosen)
     return Finding(whole, min(bound, outside), not (regret[~free] <= allowance).any(), finished)
 
@@ -101,7 +91,6 @@ def _least_regret(
 def _solve(
     program: Program,
     prices: Prices,
-    ceiling: float,
     gap: float,
     unit: float,
     nodes: int,
@@ -122,12 +111,12 @@ def _solve(
 
     core, response = build_core(program, prices, low, high), respond(program, prices)
     base = response.bound - response.noise
-    cells, linear = _model(core, unit, (ceiling - base) / unit)
+    cells, linear = _model(core, unit)
     model = linear.build()
     for variable in range(len(cells)):
         model.set_var_integrality(variable, True)
     limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {gap / unit}\nlimits/gap = 0"
-    solver = run(os.environ.get("ENG", "scip"), model, _SETTINGS + limits, seconds)
+    solver = run("scip", model, _SETTINGS + limits, seconds)
     status = solver.status()
     if status == Status.INFEASIBLE:
         return None, math.inf, True
@@ -141,7 +130,7 @@ def _solve(
     return chosen, bound, status == Status.OPTIMAL
 
 
-def _model(core: Core, unit: float, ceiling: float) -> tuple[Ints, LinearModel]:
+def _model(core: Core, unit: float) -> tuple[Ints, LinearModel]:
     """The variables are the cells' counts, the edges, the segments and the spare utility."""
     program, segments = core.program, core.segments
     cells, cell = factorize(program.cell, program.family.cells)
@@ -172,10 +161,4 @@ def _model(core: Core, unit: float, ceiling: float) -> tuple[Ints, LinearModel]:
     )
     cost = np.clip(cost, -_CEILING * unit, _CEILING * unit) / unit
     matrix = sparse.coo_array((value, (row, column)), shape=(total + 1, spare + 1))
-    if os.environ.get("CUT") and math.isfinite(ceiling):
-        matrix = sparse.vstack((matrix, sparse.coo_array(cost[None, :] / _UNITS)))
-        sides, tops = (
-            np.append(sides, -np.inf),
-            np.append(tops, (ceiling + cost[edge][core.favoured].sum()) / _UNITS + 1e-7),
-        )
     return cells, LinearModel(matrix, sides, tops, upper, cost)

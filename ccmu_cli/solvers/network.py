@@ -21,6 +21,8 @@ from ccmu_cli.solvers.prices import Prices
 from ccmu_cli.solvers.program import Program
 
 HUB = 0
+PRIMAL_DUAL_ARCS = 12_000
+"""Below this, its graph routines take longer to import than they save."""
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,9 @@ class Flow:
 
 
 class Network:
-    def __init__(self, core: Core) -> None:
-        self.core = core
+    def __init__(self, core: Core, error: float = 0.0) -> None:
+        """`error` is how far off the core's prices may be; 0 if they are no estimate at all."""
+        self.core, self.error = core, error
         program, segments, links = core.program, core.segments, Links.of(core.program)
         self.links = links
         # A favoured edge's arc points backwards: flow on it gives the edge up.
@@ -81,6 +84,11 @@ class Network:
             links.row_tail, owed, links.nodes
         )
         self.supply = supply.astype(np.int64)
+        self._primal_dual = None
+        if error and len(self.tail) > PRIMAL_DUAL_ARCS:
+            from ccmu_cli.solvers.primal_dual import PrimalDual
+
+            self._primal_dual = PrimalDual(self.tail, self.head, self.capacity, self.supply)
 
     def solve(self, utility_bonus: float = 0.0) -> Flow | None:
         """The cheapest flow when λ is raised by the bonus; None if there is no flow."""
@@ -90,6 +98,13 @@ class Network:
         # OR-Tools multiplies costs by the number of nodes, and its potentials add up along paths.
         largest = 2.0 ** min(57 - (nodes + 3).bit_length(), 50)
         unit = float(np.abs(cost).max(initial=0)) / largest or 1.0
+        if self._primal_dual and (priced := self._primal_dual.solve(cost, self.error)):
+            # Rounded this way, the costs leave the flow exactly optimal.
+            potential = np.rint(priced.potential / unit).astype(np.int64)
+            scaled = np.rint(priced.reduced_cost / unit).astype(np.int64)
+            return self._flow(
+                priced.units, scaled - potential[self.tail] + potential[self.head], unit
+            )
         while True:
             scaled = np.rint(cost / unit).astype(np.int64)
             solver = min_cost_flow.SimpleMinCostFlow()
@@ -105,8 +120,10 @@ class Network:
             return None
         if status != solver.OPTIMAL:
             raise InternalError(f"The min-cost flow ended as {status.name}.")
-        units = solver.flows(arcs)
-        chosen = self.core.favoured ^ (units[:edges] > 0)
+        return self._flow(solver.flows(arcs), scaled, unit)
+
+    def _flow(self, units: Ints, scaled: Ints, unit: float) -> Flow:
+        chosen = self.core.favoured ^ (units[: len(self.edge_sign)] > 0)
         return Flow(chosen, float(units @ self.cost), units, scaled, unit)
 
     def counter_prices(self, flow: Flow) -> Floats:

@@ -16,9 +16,9 @@ from ccmu_cli.solvers.prices import Prices
 _MOST_CROSSINGS = 100
 
 
-def solve_with_flows(core: Core, radius: float) -> CoreSolution:
+def solve_with_flows(core: Core, radius: float, error: float) -> CoreSolution:
     """λ moves by at most radius / utility scale."""
-    program, network = core.program, Network(core)
+    program, network = core.program, Network(core, error)
 
     def flow_at(bonus: float) -> Flow:
         if (flow := network.solve(bonus)) is None:

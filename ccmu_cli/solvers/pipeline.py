@@ -22,6 +22,7 @@ from ccmu_cli.solvers.polish import polish
 from ccmu_cli.solvers.program import NO_THRESHOLD, Program, expand
 from ccmu_cli.solvers.relaxation import relax
 from ccmu_cli.solvers.search import Goal, Search
+from ccmu_cli.solvers.slack import opening_prices
 from ccmu_cli.solvers.standing import Job, Send, Standing
 from ccmu_cli.solvers.translation import Translation, translate
 from ccmu_cli.solvers.uniform import has_equal_utilities, solve_uniform
@@ -131,26 +132,29 @@ class _Run:
         if has_equal_utilities(program) and program.family.is_laminar:
             solve_uniform(search)
         else:
-            search.run()
-        if search.best is None and not search.is_infeasible:
+            search.run(opening_prices(search))
+        if not search.is_done:
             self._settle_near_miss(search)
         polish(search)
         return search
 
     def _round(self, program: Program) -> Search:
         search = Search(program, self.goal, self._follow)
-        search.relax_root()
+        search.relax_root(opening_prices(search))
         if search.root is not None and not search.round(program, search.root):
             self._settle_near_miss(search)
         return search
 
     def _settle_near_miss(self, search: Search) -> None:
-        """The LP may fall short of the threshold by its own tolerance. Then aim a little higher."""
+        """A solver may miss the threshold by its own tolerance. Then aim a little higher."""
         program = search.program
         higher = replace(program, threshold=program.threshold + 1e-6 * program.utility_scale)
         if search.is_optimal or self.goal.seconds_left <= 0:
             return
-        search.round(higher, relax(higher))
+        if self.job.method == "lp":
+            search.round(higher, relax(higher))
+        else:
+            search.offer(Search(higher, self.goal).run().best)
         if search.best is None:
             self._compare_with_reach(program, search)
 
@@ -179,7 +183,10 @@ class _Run:
 
     def _bound(self, program: Program, search: Search | None = None) -> Search:
         search = search or Search(program, self.goal, self._follow)
-        search.root = relax(program)
+        # A search of its own, so that no assignment but the greedy one is given out.
+        relaxed = Search(program, self.goal)
+        relaxed.relax_root(opening_prices(relaxed))
+        search.root = relaxed.root
         search.raise_bound(math.inf if search.root is None else search.root.bound)
         return search
 

@@ -25,7 +25,7 @@ _CORES, _SEARCHED_EDGES = 2, 3000
 
 def polish(search: Search) -> None:
     program, root = search.program, search.root
-    if search.best is None or root is None or search.best_is_rounded or not program.utility.any():
+    if search.best is None or root is None or search.wastes_no_utility or not program.utility.any():
         return
     if root.pays_for_utility and has_equal_utilities(program):
         return

@@ -184,7 +184,7 @@ class Program:
         size = float(np.abs(costs).sum())
         varying = min(size, float((costs - self.least_counter_costs).sum()))
         varying += float(np.abs(self.cost) @ x)
-        return COST_TOLERANCE * max(varying, self.step_range[0]) + 1e-15 * (
+        return COST_TOLERANCE * max(varying, self.step_range[0]) + 1e-14 * (
             size + abs(self.constant)
         )
 

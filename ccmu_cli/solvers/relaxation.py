@@ -23,6 +23,8 @@ WHOLE_EDGES = 1500
 """Up to this size, solving the whole LP is quicker than estimating its prices."""
 _FLOW_EDGES, _FLOW_DENSITY = 1500, 2.0
 """Ties stall the simplex method. A large core with this many edges a row is left to flows."""
+_SIMPLEX_ROWS = 8000
+"""Past this, flows are quicker than the simplex method even without ties."""
 _MOST_ROUNDS = 200
 _INTEGRALITY = 1e-9
 
@@ -67,9 +69,11 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
 
     for round_number in range(_MOST_ROUNDS):
         free = _grow(program, free, fixed, response, width)
-        first = np.minimum(first, steps.favoured(response.prices.counters - 2 * width))
-        last = np.maximum(last, steps.favoured(response.prices.counters + 2 * width))
-        solution = _solve_core(program, free, fixed, response.prices, first, last, radius)
+        # Beside many edges, more steps cost nothing and save a round.
+        window = width * (8 if np.count_nonzero(free) > 20 * len(steps) else 2)
+        first = np.minimum(first, steps.favoured(response.prices.counters - window))
+        last = np.maximum(last, steps.favoured(response.prices.counters + window))
+        solution = _solve_core(program, free, fixed, response.prices, first, last, radius, width)
         if solution is None:
             break
         moved = _distance(program, response.prices, solution.prices)
@@ -106,7 +110,8 @@ def _no_estimate(program: Program) -> Estimate:
 def _grow(program: Program, free: Mask, fixed: Mask, response: Response, width: float) -> Mask:
     """Adds the edges that are attractive or nearly so. Adding only the first stalls."""
     grown: Mask = free | (response.chosen != fixed) | (response.regret <= width)
-    return grown
+    # Where ties leave little out, the rest would only cost further rounds.
+    return grown | (np.count_nonzero(grown) > 0.8 * len(grown))
 
 
 def _solve_core(
@@ -117,6 +122,7 @@ def _solve_core(
     first: Ints,
     last: Ints,
     radius: float,
+    width: float,
 ) -> CoreSolution | None:
     inner = program.restrict(free, fixed)
     steps = inner.steps
@@ -127,10 +133,10 @@ def _solve_core(
 
     laminar = inner.family.is_laminar
     has_ties = len(inner) > max(_FLOW_EDGES, _FLOW_DENSITY * len(core.anchor))
-    by_flows = laminar and (has_ties or not inner.has_threshold)
+    by_flows = laminar and (has_ties or len(core.anchor) > _SIMPLEX_ROWS or not inner.has_threshold)
     solution = None if by_flows else solve_with_glop(core, radius)
     if solution is None and laminar:
-        solution = solve_with_flows(core, radius)
+        solution = solve_with_flows(core, radius, width)
     if solution is None:
         return None
 

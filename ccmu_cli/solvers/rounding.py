@@ -56,23 +56,25 @@ def _box(program: Program, x: Floats) -> Program:
 
 
 def _push_cycles(box: Program, least: Mask, most: Mask) -> Mask:
-    """The largest cycles that fit under the threshold, then the smallest that reaches it."""
+    """Pushes the largest cycles that fit under the threshold, and one that passes it least."""
     chosen = least.copy()
     change = box.utility * (most.astype(float) - least)
     lack = box.threshold - box.utility_of(least) - box.utility_slack(least) / 2
     if lack <= 0:
         return chosen
-    closing = None
     cycles = [(float(change[edges].sum()), edges) for edges in _cycles(box, least, most)]
+    pushed: list[int] = []
+    endings = []
     for gain, edges in sorted(cycles, key=lambda cycle: -cycle[0]):
         if gain >= lack:
-            closing = edges
+            endings.append((gain - lack, len(pushed), edges))
         elif gain > 0:
-            chosen[edges] = most[edges]
+            pushed += edges
             lack -= gain
-    if closing is None:
+    if not endings:
         return most
-    chosen[closing] = most[closing]
+    _, count, last = min(endings)
+    chosen[pushed[:count] + last] = most[pushed[:count] + last]
     return chosen
 
 

@@ -21,7 +21,7 @@ from ccmu_cli.solvers.program import Program
 from ccmu_cli.solvers.relaxation import Relaxation, relax
 from ccmu_cli.solvers.rounding import round_assignment
 
-_FIRST_EFFORT = Effort(edges=300, nodes=50)
+FIRST_EFFORT = Effort(edges=300, nodes=50)
 _MOST_NODES = 10**9
 
 
@@ -43,7 +43,7 @@ class _Branch:
     program: Program
     relaxation: Relaxation
     bound: float
-    effort: Effort = _FIRST_EFFORT
+    effort: Effort | None = None
     cores: int = 0
     exhausted: bool = False
 
@@ -60,8 +60,8 @@ class Search:
         self.best: Mask | None = None
         self.cost, self.bound, self.tolerance = math.inf, -math.inf, 0.0
         self.root: Relaxation | None = None
-        self.best_is_rounded = False
-        """Whether the best assignment is the rounding of an LP that put a price on utility."""
+        self.wastes_no_utility = False
+        """Known of the best assignment; the rounding of an LP that pays for utility is one."""
         self._divisor = 0.0
 
     @property
@@ -85,7 +85,7 @@ class Search:
         if not (cost := self.program.cost_of(chosen)) < self.cost + slack:
             return False
         self.best, self.cost, self.tolerance = chosen, cost, self.program.tolerance(chosen)
-        self.best_is_rounded = False
+        self.wastes_no_utility = False
         self.raise_bound(self.bound)
         return True
 
@@ -115,8 +115,16 @@ class Search:
         """Whether the rounding became the best assignment."""
         if relaxation is None or relaxation.x is None:
             return False
-        if kept := self.offer(round_assignment(program, relaxation.x), self.tolerance):
-            self.best_is_rounded = program.family.is_laminar and relaxation.pays_for_utility
+        rounded = round_assignment(program, relaxation.x)
+        if (
+            rounded is not None
+            and self.best is not None
+            and (rounded == self.best).all()
+            and self.wastes_no_utility
+        ):
+            return True
+        if kept := self.offer(rounded, self.tolerance):
+            self.wastes_no_utility = program.family.is_laminar and relaxation.pays_for_utility
         return kept
 
     def run(self, hint: Estimate | None = None) -> Search:
@@ -185,7 +193,7 @@ class Search:
         return branches + ([branch] if self.is_done else self._branch(branch, farther))
 
     def _widen(self, branch: _Branch) -> None:
-        cost, effort = self.cost, branch.effort
+        cost, effort = self.cost, branch.effort or FIRST_EFFORT
         # Anything cheaper is cheaper by a whole divisor.
         ceiling = cost - self._divisor + self.tolerance
         gap = max(self.goal.gap * min(abs(cost), abs(branch.bound)), self._divisor) * 0.99

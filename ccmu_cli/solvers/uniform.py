@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccmu_cli.solvers.estimate import Estimate
+from ccmu_cli.solvers.estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.prices import Prices
 from ccmu_cli.solvers.program import NO_THRESHOLD, Program
+from ccmu_cli.solvers.relaxation import WHOLE_EDGES
 from ccmu_cli.solvers.search import Search
 
 
@@ -33,7 +34,13 @@ def solve_uniform(search: Search) -> None:
         search.raise_bound(math.inf)
         return
 
-    flow = Search(replace(program.with_pairs(low, high), threshold=NO_THRESHOLD), search.goal).run()
+    counted = replace(program.with_pairs(low, high), threshold=NO_THRESHOLD)
+    hint = None
+    if len(program) > WHOLE_EDGES:
+        hint = estimate_prices(program)
+        prices = np.append(hint.prices.counters, -each * hint.prices.utility)
+        hint = Estimate(Prices(prices), hint.error)
+    flow = Search(counted, search.goal).run(hint)
     search.offer(flow.best)
     search.raise_bound(flow.bound)
     if flow.root is not None:

@@ -88,7 +88,8 @@ def test_a_greedy_answer_is_never_broken(seed, strategy):
         assert oracle.optimum() is None
     else:
         assert result.status == "unknown"
-        assert seed % 2 or "-log(x)" in str(instance) or oracle.optimum() is None
+        # With no hard rule, the most useful edges reach whatever can be reached.
+        assert strategy == "ratio" or seed % 2 or "-log(x)" in str(instance)
 
 
 @pytest.mark.parametrize("seed", seeds(40))

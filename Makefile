@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+.PHONY: demo test lint format schemas bench paper lock
+
+demo: $(READY)
+	$(BIN)/ccmu solve sample_instances/school-choice.yaml
+
+test: $(READY)
+	$(BIN)/pytest -q -n auto
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: $(READY)
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+schemas: $(READY)
+	$(BIN)/ccmu schema instance -o schemas/instance.schema.json
+	$(BIN)/ccmu schema result -o schemas/result.schema.json
+
+# make bench ONLY="lp scale" picks some.
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(ONLY)
+
+paper: $(READY)
+	$(BIN)/python -m benchmarks paper
+
+lock: $(READY)
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
+		--custom-compile-command "make lock" pyproject.toml -o requirements.lock
+
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.lock
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --editable .
+	touch $@

@@ -1,0 +1,26 @@
+"""python -m benchmarks [NAME]... prints Markdown tables. With no name, it runs them all."""
+
+import os
+import sys
+
+from benchmarks import growth, paper, races, searches
+
+GENERATED = [
+    races.lp,
+    races.whole,
+    races.million,
+    growth.scale,
+    growth.reading,
+    growth.stopping,
+    growth.startup,
+    searches.gaps,
+    searches.engines,
+]
+PUBLIC = [races.movielens, races.wpi, paper.overhead, paper.paper]
+
+by_name = {benchmark.__name__: benchmark for benchmark in GENERATED + PUBLIC}
+if unknown := set(sys.argv[1:]) - by_name.keys():
+    sys.exit(f"There is no benchmark {min(unknown)}. The names are: {' '.join(by_name)}.")
+everything = GENERATED + (PUBLIC if os.environ.get("CCMU_DATA") else [])
+for benchmark in [by_name[name] for name in sys.argv[1:]] or everything:
+    benchmark()

@@ -1,0 +1,93 @@
+"""Instances too large to enumerate, against HiGHS on the whole model."""
+
+import itertools
+import random
+
+import pytest
+from pytest import approx
+
+import ccmu_cli as ccmu
+from benchmarks.peers import WholeModel, highs
+from ccmu_cli.instance.generator import Recipe, generate
+from ccmu_cli.solvers import network
+from ccmu_cli.solvers.relaxation import WHOLE_EDGES
+from ccmu_cli.solvers.translation import translate
+from tests.oracle import seeds
+
+COSTS = [
+    "x^2",
+    "0",
+    "(x - 4.5)^2/3",
+    "-log(1 + x)",
+    "x*log(x)",
+    "5*max(0, 2 - x)",
+    "exp(x/9)",
+    "abs(x - 3)",
+]
+
+
+def drawn(seed, items):
+    draw = random.Random(seed)
+    platforms = draw.choice([items // 40 + 3, items // 12 + 3])
+    utilities = draw.choice(["integer", "decimal", "ratings", "equal"])
+    recipe = Recipe(
+        items,
+        platforms,
+        depth=draw.choice([1, 1, 2]),
+        overlap=draw.choice([0, 0, 3]),
+        utilities=utilities,
+        seed=seed,
+    )
+    instance = generate(recipe).inline() | {
+        "costs": {"platform": draw.choice(COSTS), "group": draw.choice(COSTS)},
+        "takes": draw.choice([1, 1, 1, 2]),
+    }
+    if draw.random() < 0.5:
+        seats = round(draw.uniform(0.9, 1.6) * instance["takes"] * items / platforms)
+        instance["platforms"] = [{"id": name, "capacity": seats} for name in instance["platforms"]]
+        instance["assign"] = draw.choice(["any", "all"])
+        instance["rules"] = [{"group": "g1", "max": "0.5*capacity"}, {"min": draw.choice([0, 2])}]
+    best = {}
+    for item, _, utility in instance["edges"]:
+        best[item] = max(best.get(item, 0), utility)
+    instance["threshold"] = round(draw.uniform(0.2, 1) * instance["takes"] * sum(best.values()), 1)
+    return ccmu.load(instance)
+
+
+def by_highs(problem, gap, cap):
+    if (problem.counters.low > problem.counters.high).any():
+        return None
+    program = translate(problem, 0).with_threshold(problem.threshold.amount)
+    outcome = highs(WholeModel.of(program), cap, gap)
+    return "undecided" if outcome.seconds >= cap else outcome.value
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(network, "PRIMAL_DUAL_ARCS", 0)
+    problem = drawn(seed, 400)
+    assert len(problem.edges) > WHOLE_EDGES
+    whole, result = by_highs(problem, None, 600), ccmu.solve(problem, gap=0.05)
+    if whole is None:
+        assert result.status == "infeasible"
+    else:
+        assert result.lp_bound == approx(whole, rel=1e-7, abs=1e-7)
+        audit = ccmu.check(problem, result)
+        assert (audit.reasons, audit.lp_bound) == ([], approx(whole, rel=1e-7, abs=1e-7))
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_the_optimum_equals_that_of_the_whole_model(seed, monkeypatch):
+    from ccmu_cli.solvers import search
+
+    # A first core that is too small makes the proof rest on the widening.
+    monkeypatch.setattr(search, "FIRST_EFFORT", search.Effort(edges=4, nodes=5))
+    for attempt in itertools.count(1000 * seed):
+        if (whole := by_highs(problem := drawn(attempt, 36), 0, 1)) != "undecided":
+            break
+    result = ccmu.solve(problem, gap=0)
+    if whole is None:
+        assert result.status == "infeasible"
+    else:
+        assert (result.status, result.cost) == ("optimal", approx(whole, rel=1e-7, abs=1e-6))
