@@ -25,7 +25,6 @@ from ccmu_cli.solvers.translation import translate
 
 LP_PEERS = ("GLOP", "HiGHS", "HiGHS IPM")
 INTEGER_PEERS = ("HiGHS", "CP-SAT")
-_SETTING_UP = 30
 
 
 @dataclass(frozen=True)
@@ -64,10 +63,12 @@ def contest(
     """The LP if the gap is None. Every value that is reached must agree with ours."""
     if threshold is None:
         threshold = run(Job(problem, "reach", problem.threshold, 600), conclude, None).threshold
+    # A peer may overrun its own time limit, so its process is ended soon after.
+    setting_up = 4 + len(problem.edges) / 10**5
     with tempfile.NamedTemporaryFile() as file:
         pickle.dump((problem, threshold, cap, gap), file)
         file.flush()
-        ours, *others = (_enter(file.name, solver, cap) for solver in ("ccmu", *peers))
+        ours, *others = (_enter(file.name, solver, cap, setting_up) for solver in ("ccmu", *peers))
     if ours.value is None:
         sys.exit(f"ccmu did not finish {problem.name}.")
     for name, peer in zip(peers, others, strict=True):
@@ -78,8 +79,8 @@ def contest(
     return Contest(ours, others)
 
 
-def _enter(path: str, solver: str, cap: float) -> Entry:
-    measured = measure(sys.executable, "-m", __name__, path, solver, cap=cap + _SETTING_UP)
+def _enter(path: str, solver: str, cap: float, setting_up: float) -> Entry:
+    measured = measure(sys.executable, "-m", __name__, path, solver, cap=cap + setting_up)
     if measured.code > 0:
         sys.exit(f"{solver} failed with exit code {measured.code}.")
     value, seconds = (None, cap) if measured.code else json.loads(measured.output.splitlines()[-1])

@@ -128,6 +128,8 @@ def stopping() -> None:
 
 
 def startup() -> None:
+    # An installed package comes with its bytecode, and a checkout may not.
+    _succeeded(sys.executable, "-m", "compileall", Path(__file__).parent.parent / "ccmu_cli")
     sample = Path(__file__).parent.parent / "sample_instances/school-choice.yaml"
     print_header("Start-up, median of 11", "Command", "Seconds", "Importing its libraries", "Ratio")
     for name, arguments, imports in (

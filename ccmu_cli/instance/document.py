@@ -103,8 +103,8 @@ def _yaml_fault(error: yaml.YAMLError, text: str, file: str) -> Fault:
     fix = "Check the indentation and brackets, and quote text that has any of , : * # [ {"
     if "\t" in shown:
         fix = "Indent with spaces: YAML allows no tabs."
-    elif "\xa0" in shown:
-        fix = "Replace the no-break spaces on this line with ordinary ones."
+    elif "\xa0" in "".join(lines[max(line - 2, 0) : line]):
+        fix = "Replace the no-break spaces on this line, or the one above, with ordinary ones."
     cause = str(getattr(error, "problem", None) or getattr(error, "reason", "unreadable"))
     if "nesting depth" in cause:
         return Fault(*_TOO_DEEP, file, line)

@@ -14,7 +14,7 @@ from ccmu_cli.model.phrases import quoted
 from ccmu_cli.model.threshold import LARGEST_NUMBER
 
 _TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+    {"−": "-", "．": ".", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
 )
 
 

@@ -177,6 +177,8 @@ def _utilities(source: Source, table: Table, cells: Column, spec: schema.EdgeTab
         if not (text := cells[row]):
             return cells.at(row)("The utility is missing.", "Fill it in, or delete the row.")
         otherwise = f"Correct it, or give the word a utility: values: {{{quoted(text)}: 1}}."
+        if spec.layout == "matrix":
+            otherwise += " If the column is no platform, set 'item' and 'columns'."
         fix = did_you_mean(text, spec.values, otherwise)
         return cells.at(row)(f"{quoted(text)} is not a finite number.", fix)
 

@@ -19,6 +19,7 @@ from ccmu_cli.instance.column import (
     refuse_repeated_ids,
     without_decimals,
 )
+from ccmu_cli.instance.lookalikes import warn_of_lookalikes
 from ccmu_cli.instance.source import Source
 from ccmu_cli.instance.table import Table
 from ccmu_cli.instance.validation import validated
@@ -97,13 +98,7 @@ def read_platforms(source: Source) -> Platforms:
 def platforms_named_by(source: Source, column: Column) -> Platforms:
     column = _distinct(column)
     ids = Ids.of("platform", column)
-    seen: dict[str, str] = {}
-    for row, name in enumerate(column.texts()):
-        if (other := seen.setdefault(folded(name), name)) != name:
-            message = f"{quoted(other)} and {quoted(name)} are read as two platforms."
-            source.faults.warnings.append(
-                column.at(row)(message, "Spell them alike if they are one.")
-            )
+    warn_of_lookalikes("platform", column, source.faults)
     return Platforms(ids, np.full(len(ids), NO_LIMIT))
 
 
@@ -153,6 +148,8 @@ def _number(source: Source, noun: str, column: Column) -> tuple[Ids, Ints]:
     """The ids in canonical order, and the row of each."""
     ids = Ids.of(noun, column)
     numbers = ids.find(column)
+    if column.in_table:
+        warn_of_lookalikes(noun, column, source.faults)
     refuse_repeated_ids(noun, column, numbers, source.faults)
     rows = np.zeros(len(ids), dtype=np.int64)
     rows[numbers[numbers >= 0]] = np.flatnonzero(numbers >= 0)
@@ -224,4 +221,6 @@ def _unify_labels(source: Source, column: Column) -> Column:
             message = f"{listing(list(map(quoted, [usual, *others])))} are read as one group."
             fix = f"Write {quoted(usual)} throughout, or rename one if they differ."
             source.faults.warnings.append(column.at(row)(message, fix))
-    return column.mapped(lambda label: spellings[folded(label)][0])
+    column = column.mapped(lambda label: spellings[folded(label)][0])
+    warn_of_lookalikes("group", column, source.faults)
+    return column

@@ -79,7 +79,7 @@ def _to_bound(value: object) -> Formula:
     return formula
 
 
-def _to_version(value: object) -> int:
+def to_version(value: object) -> int:
     if (version := to_count(value)) != FORMAT_VERSION:
         fix = "Upgrade ccmu to open it." if version > FORMAT_VERSION else "Write 'version: 1'."
         raise ValueError(f"The file is version {version}, and this ccmu reads version 1. {fix}")
@@ -110,7 +110,7 @@ Score = Annotated[float | None, _parsed(to_score, {"anyOf": [_NUMBER, {"const": 
 CostField = Annotated[Cost, _parsed(_to_cost, _one_or_more(_SCALAR))]
 Bound = Annotated[Formula, _parsed(_to_bound, _SCALAR)]
 ThresholdField = Annotated[Threshold, _parsed(Threshold.parse, _SCALAR)]
-Version = Annotated[int, _parsed(_to_version, {"const": FORMAT_VERSION})]
+Version = Annotated[int, _parsed(to_version, {"const": FORMAT_VERSION})]
 
 
 class Section(BaseModel):

@@ -17,7 +17,7 @@ from ccmu_cli.instance.faults import Faults
 from ccmu_cli.instance.source import Source
 from ccmu_cli.instance.table import parse_table
 from ccmu_cli.instance.text import decode, label, read_bytes
-from ccmu_cli.instance.validation import validated
+from ccmu_cli.instance.validation import split_advice, validated
 from ccmu_cli.instance.workbook import is_workbook, sheet_names
 from ccmu_cli.model.audit import Solution
 from ccmu_cli.model.errors import InvalidInputError
@@ -47,9 +47,10 @@ def _from_result(source: Source) -> Solution:
         raise InvalidInputError(
             document.at()("This is not a result: it has no 'assignment' list.", fix)
         )
-    if data.get("version", "1") != str(FORMAT_VERSION):
-        message = f"The result is version {data['version']}, and this ccmu reads version 1."
-        raise InvalidInputError(document.at("version")(message, "Upgrade ccmu to open it."))
+    try:
+        schema.to_version(data.get("version") or FORMAT_VERSION)
+    except ValueError as error:
+        raise InvalidInputError(document.at("version")(*split_advice(error))) from None
     claims: dict[str, Any] = {"status": "feasible"} | data | {"assignment": [], "unassigned": []}
     result = validated(Result, claims, document)
     if not result.has_assignment:

@@ -21,7 +21,7 @@ Number = Annotated[float, Field(allow_inf_nan=False), PlainSerializer(plain, whe
 class Record(BaseModel):
     """Frozen, and tolerant of the fields that a later release may add."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
 
 @dataclass(slots=True)
@@ -80,6 +80,9 @@ class Revision(Record):
 
 class Result(Record):
     """What ccmu solve and ccmu greedy return."""
+
+    # For the JSON Schema. It slows every start, so the other records go without.
+    model_config = ConfigDict(use_attribute_docstrings=True)
 
     version: int = FORMAT_VERSION
     status: Status

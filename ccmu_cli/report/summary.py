@@ -72,7 +72,7 @@ def _show_platforms(terminal: Terminal, figures: Figures) -> None:
                 problem.platforms[platform],
                 f"{load:,}" if capacity is None else f"{load:,}/{capacity:,}",
                 block * -(-_BAR * load // max(int(loads.max()), 1)),
-                ", ".join(f"{labels[group]} {count:,}" for group, count in mix[:20]),
+                ", ".join(f"{labels[group]}: {count:,}" for group, count in mix[:20]),
             )
         )
     terminal.table(

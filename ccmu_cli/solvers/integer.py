@@ -26,6 +26,9 @@ from ccmu_cli.solvers.program import Program, expand
 from ccmu_cli.solvers.relaxation import Relaxation
 
 _SETTINGS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\n"
+_FEW_CUTS = "separating/maxroundsroot = 3\nseparating/maxrounds = 0\npresolving/maxrestarts = 0\n"
+_LONG_SEARCH = 1000
+"""In nodes. In a shorter search, cuts take more time than they save."""
 _UNITS = 1e4
 """What the allowance is scaled to."""
 _CEILING = 1e8
@@ -116,7 +119,9 @@ def _solve(
     for variable in range(len(cells)):
         model.set_var_integrality(variable, True)
     limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {gap / unit}\nlimits/gap = 0"
-    solver = run("scip", model, _SETTINGS + limits, seconds)
+    solver = run(
+        "scip", model, _SETTINGS + (_FEW_CUTS if nodes < _LONG_SEARCH else "") + limits, seconds
+    )
     status = solver.status()
     if status == Status.INFEASIBLE:
         return None, math.inf, True

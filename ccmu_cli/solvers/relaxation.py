@@ -67,7 +67,7 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
     steps = program.steps
     first, last = (steps.low, steps.high) if whole else (response.counts, response.counts)
 
-    for round_number in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         free = _grow(program, free, fixed, response, width)
         # Beside many edges, more steps cost nothing and save a round.
         window = width * (8 if np.count_nonzero(free) > 20 * len(steps) else 2)
@@ -90,8 +90,7 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
                 return Relaxation(x, best, value, width)
         elif proves_infeasible(program, solution.prices):
             return None
-        if round_number:
-            width = min(2 * width, radius)
+        width = min(4 * width, radius)
         if moved > 0.99 * radius:
             radius, growth = radius * growth, min(growth * 2, 1e4)
         elif moved < 1e-6 * radius:

@@ -194,3 +194,16 @@ def test_takes_capacities_and_a_named_code_page(write):
         ("Мария", "p"),
         ("Мария", "r"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("Bo,1,2\nbo.,2,1", "b.csv:3, column who: 'Bo' and 'bo.' are read as two items"),
+        ("Bo,1,2\nTotal,1,2", "b.csv:3, column who: 'Total' is read as one of the items"),
+    ],
+)
+def test_a_doubtful_name_is_warned_about(write, rows, words):
+    write("b.csv", f"who,lab,field\n{rows}\n")
+    problem = ccmu_cli.load(write("a.yaml", {"edges": {"file": "b.csv", "layout": "matrix"}}))
+    assert words in str(problem.warnings[0])
