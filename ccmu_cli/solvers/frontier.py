@@ -20,6 +20,7 @@ import numpy as np
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.frontier import Point, slope
 from ccmu_cli.solvers.estimate import Estimate
+from ccmu_cli.solvers.extremes import opening_prices
 from ccmu_cli.solvers.polish import polish
 from ccmu_cli.solvers.prices import Prices
 from ccmu_cli.solvers.program import NO_THRESHOLD, Program
@@ -47,12 +48,13 @@ class Tracer:
     found: Callable[[list[Point], float | None], None]
     """Takes the points so far, and how far the least cost may lie below their line."""
 
-    def trace(self, most_useful: Mask, most_points: int) -> None:
+    def trace(self, most: Search, most_points: int) -> None:
+        assert most.best is not None
         cheapest = self._at_threshold(NO_THRESHOLD)
         if cheapest is None:
             return
         self.found([cheapest.point], None)
-        top = self.program.utility_of(most_useful)
+        top = self.program.utility_of(most.best)
         if (
             cheapest.point.utility - self.pinned_utility
             >= top - 2 * self.program.greatest_utility_slack
@@ -60,7 +62,7 @@ class Tracer:
             self.found(
                 [cheapest.point], max(cheapest.point.cost - cheapest.floor - cheapest.tolerance, 0)
             )
-        elif dearest := self._at_threshold(top, most_useful):
+        elif dearest := self._at_threshold(top, most):
             if self.program.family.is_laminar:
                 self._corners(cheapest, dearest, most_points)
             else:
@@ -103,12 +105,12 @@ class Tracer:
             threshold = thresholds.pop(len(thresholds) // 2) - self.pinned_utility
             solved += filter(None, [self._at_threshold(threshold)])
 
-    def _at_threshold(self, threshold: float, start: Mask | None = None) -> _Solved | None:
+    def _at_threshold(self, threshold: float, most: Search | None = None) -> _Solved | None:
         is_laminar = self.program.family.is_laminar
         goal = replace(self.goal, gap=0) if is_laminar else replace(self.goal, cores=6)
         search = Search(replace(self.program, threshold=threshold), goal)
-        search.offer(start)
-        polish(search.run())
+        search.offer(most.best if most else None)
+        polish(search.run(opening_prices(search, most) if search.program.has_threshold else None))
         if search.best is None or search.root is None:
             return None
         point, prices = self.check(search.best), search.root.prices

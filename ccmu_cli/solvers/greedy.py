@@ -3,6 +3,7 @@
 `naive` takes the edge of most utility, and `ratio` that of most utility for its marginal
 cost; an edge that costs nothing comes before all others. Minimums are filled first, then
 `assign: all`, then the threshold. Last, `ratio` takes the edges that lower the cost.
+An edge that would put the threshold out of reach is passed over.
 
 The edges of a cell share one marginal cost, so the heap holds cells. Marginal costs only
 rise, so a cell's place in it is checked when it reaches the top.
@@ -17,6 +18,7 @@ from typing import Literal
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask, offsets
+from ccmu_cli.solvers.prices import Prices, respond
 from ccmu_cli.solvers.program import Program
 
 Strategy = Literal["ratio", "naive"]
@@ -69,6 +71,9 @@ class _State:
         # Memory views index as fast as lists, with no object for each edge.
         self.item, self.utility = program.item[self.order].data, program.utility[self.order].data
         self.edge = self.order.data
+        top = respond(program.with_edge_costs(-program.utility), Prices.zero(program))
+        self.loss = np.where(top.chosen, 0.0, top.regret)[self.order].data
+        self.spare = program.utility_of(top.chosen) - program.threshold + program.greatest_utility_slack
         self.room = program.item_high.copy().data
 
         matrix, steps = program.family.matrix, program.steps
@@ -116,7 +121,8 @@ class _State:
 
     def _entry(self, cell: int, ranking: _Ranking) -> tuple[_Rank, int, int] | None:
         position, end, room, item = self.next[cell], self.end[cell], self.room, self.item
-        while position < end and not room[item[position]]:
+        loss, spare = self.loss, self.spare
+        while position < end and (not room[item[position]] or loss[position] > spare):
             position += 1
         self.next[cell] = position
         marginal = sum(map(self.step.__getitem__, self.counters[cell]))
@@ -130,6 +136,7 @@ class _State:
         self.next[cell] += 1
         self.room[self.item[position]] -= 1
         self.taken.append(self.edge[position])
+        self.spare -= self.loss[position]
         self.total += self.utility[position]
         self.size += abs(self.utility[position])
         for counter in self.counters[cell]:

@@ -22,7 +22,7 @@ from ccmu_cli.solvers.polish import polish
 from ccmu_cli.solvers.program import NO_THRESHOLD, Program, expand
 from ccmu_cli.solvers.relaxation import relax
 from ccmu_cli.solvers.search import Goal, Search
-from ccmu_cli.solvers.slack import opening_prices
+from ccmu_cli.solvers.extremes import opening_prices
 from ccmu_cli.solvers.standing import Job, Send, Standing
 from ccmu_cli.solvers.translation import Translation, translate
 from ccmu_cli.solvers.uniform import has_equal_utilities, solve_uniform
@@ -132,7 +132,7 @@ class _Run:
         if has_equal_utilities(program) and program.family.is_laminar:
             solve_uniform(search)
         else:
-            search.run(opening_prices(search))
+            search.run(opening_prices(search, self.most))
         if not search.is_done:
             self._settle_near_miss(search)
         polish(search)
@@ -140,7 +140,7 @@ class _Run:
 
     def _round(self, program: Program) -> Search:
         search = Search(program, self.goal, self._follow)
-        search.relax_root(opening_prices(search))
+        search.relax_root(opening_prices(search, self.most))
         if search.root is not None and not search.round(program, search.root):
             self._settle_near_miss(search)
         return search
@@ -185,7 +185,7 @@ class _Run:
         search = search or Search(program, self.goal, self._follow)
         # A search of its own, so that no assignment but the greedy one is given out.
         relaxed = Search(program, self.goal)
-        relaxed.relax_root(opening_prices(relaxed))
+        relaxed.relax_root(opening_prices(relaxed, self.most))
         search.root = relaxed.root
         search.raise_bound(math.inf if search.root is None else search.root.bound)
         return search
@@ -222,9 +222,6 @@ class _Run:
         return fewest
 
     def _trace(self) -> None:
-        most_useful = self._reach().best
-        assert most_useful is not None
-
         def check(chosen: Mask) -> Point:
             scored = checked(self.job.problem, self.translation.edges_of(chosen), None)
             assert scored.cost is not None
@@ -240,7 +237,7 @@ class _Run:
 
         program = replace(self.translation.program, threshold=NO_THRESHOLD)
         Tracer(program, self.goal, self.translation.pinned_utility, check, found).trace(
-            most_useful, self.job.points
+            self._reach(), self.job.points
         )
 
     def _explain_threshold(self) -> None:

@@ -38,7 +38,7 @@ def polish(search: Search) -> None:
     free = (response.regret <= spare) | (search.best != response.chosen)
     is_slack = not root.pays_for_utility and search.cost <= root.bound + search.tolerance
     if is_slack and not program.cost.any():
-        cheapest = _no_regret(response, free, search.best, spare)
+        cheapest = no_regret(response, free, search.best, spare)
         if _improve(search, cheapest, free, search.goal):
             return
     _keep_counts(search, free)
@@ -95,7 +95,8 @@ def _make_free_moves(search: Search, free: Mask) -> None:
             return
 
 
-def _no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Program:
+def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Program:
+    """The program over the free edges, held to the counts that the prices favour."""
     program, prices = response.program, response.prices
     low, high = program.steps.within(prices.counters, spare)
     counts = program.counts(best)

@@ -88,8 +88,8 @@ def test_a_greedy_answer_is_never_broken(seed, strategy):
         assert oracle.optimum() is None
     else:
         assert result.status == "unknown"
-        # With no hard rule, the most useful edges reach whatever can be reached.
-        assert strategy == "ratio" or seed % 2 or "-log(x)" in str(instance)
+        # Only a hard rule can make a greedy run stick.
+        assert seed % 2 or "-log(x)" in str(instance)
 
 
 @pytest.mark.parametrize("seed", seeds(40))
