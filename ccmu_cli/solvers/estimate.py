@@ -17,9 +17,11 @@ from scipy import sparse
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.prices import Prices, Response, gains, respond
 from ccmu_cli.solvers.program import Program
+from ccmu_cli.solvers.steps import Steps
 
 _COOLING = 3.0
 _LEVELS = 14
+_HEATINGS = 4
 _SAMPLE = 8
 _SAMPLED_EDGES = 50_000
 _ATTEMPTS = 5
@@ -56,12 +58,18 @@ def estimate_prices(program: Program) -> Estimate:
 
     response, previous = respond(program, prices), None
     undecided: list[int] = []
+    # Ties are sampled where counters cross, and must then be told from near ties.
+    heatings, least_levels = 0, 3 if program.family.is_laminar else 6
     while True:
         response, settled = _settle(response, temperature)
+        if not settled and not undecided and heatings < _HEATINGS:
+            # The prices have far to go, and a step is only a few temperatures long.
+            temperature, heatings = temperature * _COOLING**2, heatings + 1
+            continue
         prices = response.prices
         undecided.append(int(np.count_nonzero(response.regret <= _WIDTH * temperature)))
         small = undecided[-1] <= len(program.steps) / 2 + 400
-        only_ties = len(undecided) > 3 and undecided[-1] > max(
+        only_ties = len(undecided) > least_levels and undecided[-1] > max(
             0.85 * undecided[-2], 0.7 * undecided[-3]
         )
         if small or only_ties or not settled or len(undecided) == _LEVELS:
@@ -101,13 +109,24 @@ def _extrapolate(previous: Prices, latest: Prices, further: float) -> Prices:
 
 
 def _first_guess(program: Program) -> tuple[Prices, float]:
-    """One price for all counters, at which they hold about as many edges as are needed."""
+    """One price for each level of counters, at which it holds about the edges needed."""
     steps = program.steps
     top = (
         float(np.abs(program.per_item(np.maximum, program.utility)).mean()) or program.utility_scale
     )
     pairs = max(program.item_low.sum(), min(program.threshold / top, program.item_high.sum()), 1)
-    places = pairs * program.family.matrix.nnz / program.family.cells
+    degree, depth = program.counts(np.ones(len(program), dtype=bool)), program.family.depth
+    counters = np.zeros(len(steps))
+    for level in np.unique(depth):
+        places = pairs * degree[depth == level].sum() / len(program)
+        counters[depth == level] = _common_price(steps.take(depth == level), places)
+
+    charge = float(np.abs(program.family.matrix @ counters).mean())
+    scale = max(charge, float(program.cost.std()), program.step_range[0])
+    return Prices(counters, scale / top if program.has_threshold else 0.0), scale / 8
+
+
+def _common_price(steps: Steps, places: float) -> Floats:
     slopes = np.unique(steps.slopes[steps.usable])
     first, last = 0, len(slopes) - 1
     while first < last:
@@ -115,11 +134,8 @@ def _first_guess(program: Program) -> tuple[Prices, float]:
         enough = steps.favoured(slopes[middle]).sum() >= places
         first, last = (first, middle) if enough else (middle + 1, last)
     common = float(slopes[first]) if len(slopes) else 0.0
-    counters = np.clip(common, steps.slope_above(steps.low), steps.slope_above(steps.high))
-
-    charge = float(np.abs(program.family.matrix @ counters).mean())
-    scale = max(charge, float(program.cost.std()), program.step_range[0])
-    return Prices(counters, scale / top if program.has_threshold else 0.0), scale / 8
+    prices: Floats = np.clip(common, steps.slope_above(steps.low), steps.slope_above(steps.high))
+    return prices
 
 
 def _climb(

@@ -44,7 +44,11 @@ def _at_the_bottom(search: Search, estimate: Estimate) -> Estimate | None:
 
 def _at_the_top(search: Search, most: Search) -> Estimate | None:
     program, spare = search.program, 1e-9 * search.program.utility_scale
-    if most.root is None or most.best is None or -most.root.response.bound > program.threshold + spare + most.root.response.noise:
+    if (
+        most.root is None
+        or most.best is None
+        or -most.root.response.bound > program.threshold + spare + most.root.response.noise
+    ):
         return None
     selfish = program.with_edge_costs(-program.utility)
     scarcity = np.zeros(len(program.steps))
@@ -53,7 +57,9 @@ def _at_the_top(search: Search, most: Search) -> Estimate | None:
     free = (response.regret <= spare) | (response.chosen != most.best)
     useful = no_regret(response, free, most.best, spare)
     costed = program.restrict(free, most.best).with_ranges(useful.steps.low, useful.steps.high)
-    inner = replace(costed, item_low=useful.item_low, item_high=useful.item_high, threshold=NO_THRESHOLD)
+    inner = replace(
+        costed, item_low=useful.item_low, item_high=useful.item_high, threshold=NO_THRESHOLD
+    )
     cheapest = Search(inner, search.goal).run()
     if cheapest.root is None or cheapest.best is None:
         return None

@@ -73,7 +73,9 @@ class _State:
         self.edge = self.order.data
         top = respond(program.with_edge_costs(-program.utility), Prices.zero(program))
         self.loss = np.where(top.chosen, 0.0, top.regret)[self.order].data
-        self.spare = program.utility_of(top.chosen) - program.threshold + program.greatest_utility_slack
+        self.spare = (
+            program.utility_of(top.chosen) - program.threshold + program.greatest_utility_slack
+        )
         self.room = program.item_high.copy().data
 
         matrix, steps = program.family.matrix, program.steps

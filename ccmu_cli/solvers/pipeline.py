@@ -15,6 +15,7 @@ from ccmu_cli.model.phrases import number, shortest_near
 from ccmu_cli.solvers import revision
 from ccmu_cli.solvers.bottleneck import bottleneck
 from ccmu_cli.solvers.causes import local_causes
+from ccmu_cli.solvers.extremes import opening_prices
 from ccmu_cli.solvers.frontier import Tracer
 from ccmu_cli.solvers.greedy import greedy_assignment
 from ccmu_cli.solvers.loosening import least_loosening, lower_threshold
@@ -22,7 +23,6 @@ from ccmu_cli.solvers.polish import polish
 from ccmu_cli.solvers.program import NO_THRESHOLD, Program, expand
 from ccmu_cli.solvers.relaxation import relax
 from ccmu_cli.solvers.search import Goal, Search
-from ccmu_cli.solvers.extremes import opening_prices
 from ccmu_cli.solvers.standing import Job, Send, Standing
 from ccmu_cli.solvers.translation import Translation, translate
 from ccmu_cli.solvers.uniform import has_equal_utilities, solve_uniform

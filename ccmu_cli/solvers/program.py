@@ -53,6 +53,16 @@ class Family:
     def is_laminar(self) -> bool:
         return not self.nesting.crossed.any()
 
+    @property
+    def depth(self) -> Ints:
+        """How many larger counters lie above each."""
+        above = parent = self.nesting.parent
+        depth = np.zeros(len(parent), dtype=np.int64)
+        while (has_more := above != ROOT).any():
+            depth += has_more
+            above = np.where(has_more, parent[above], ROOT)
+        return depth
+
     def take(self, counters: Ints | Mask) -> Family:
         return Family(self.matrix[:, counters])
 

@@ -18,6 +18,7 @@ from ccmu_cli.solvers.linear import solve_with_glop
 from ccmu_cli.solvers.parametric import solve_with_flows
 from ccmu_cli.solvers.prices import Prices, Response, proves_infeasible, respond
 from ccmu_cli.solvers.program import Program, expand
+from ccmu_cli.solvers.ties import TieSample
 
 WHOLE_EDGES = 1500
 """Up to this size, solving the whole LP is quicker than estimating its prices."""
@@ -67,8 +68,16 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
     steps = program.steps
     first, last = (steps.low, steps.high) if whole else (response.counts, response.counts)
 
+    sample = None if whole or program.family.is_laminar else TieSample.of(response, width)
+    if sample is not None:
+        fixed = sample.chosen
+
     for _ in range(_MOST_ROUNDS):
-        free = _grow(program, free, fixed, response, width)
+        free |= (
+            sample.draw(response)
+            if sample and sample.is_partial
+            else _grow(free, fixed, response, width)
+        )
         # Beside many edges, more steps cost nothing and save a round.
         window = width * (8 if np.count_nonzero(free) > 20 * len(steps) else 2)
         first = np.minimum(first, steps.favoured(response.prices.counters - window))
@@ -106,7 +115,7 @@ def _no_estimate(program: Program) -> Estimate:
     return Estimate(Prices.zero(program), min(largest, 1e4 * smallest))
 
 
-def _grow(program: Program, free: Mask, fixed: Mask, response: Response, width: float) -> Mask:
+def _grow(free: Mask, fixed: Mask, response: Response, width: float) -> Mask:
     """Adds the edges that are attractive or nearly so. Adding only the first stalls."""
     grown: Mask = free | (response.chosen != fixed) | (response.regret <= width)
     # Where ties leave little out, the rest would only cost further rounds.

@@ -103,7 +103,10 @@ class Search:
             return
         self.offer(top)
         response = respond(program, hint.prices if hint else Prices.zero(program))
-        if self.best is not None and self.cost <= response.bound + self.tolerance / 10 + response.noise:
+        if (
+            self.best is not None
+            and self.cost <= response.bound + self.tolerance / 10 + response.noise
+        ):
             width = hint.error if hint else program.step_range[0]
             self.root = Relaxation(self.best.astype(float), response, self.cost, width)
         else:

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import pytest
 from pytest import approx
@@ -9,7 +10,8 @@ from pytest import approx
 import ccmu_cli as ccmu
 from benchmarks.peers import WholeModel, highs
 from ccmu_cli.instance.generator import Recipe, generate
-from ccmu_cli.solvers import network
+from ccmu_cli.model.threshold import Threshold
+from ccmu_cli.solvers import network, ties
 from ccmu_cli.solvers.relaxation import WHOLE_EDGES
 from ccmu_cli.solvers.translation import translate
 from tests.oracle import seeds
@@ -91,3 +93,21 @@ def test_the_optimum_equals_that_of_the_whole_model(seed, monkeypatch):
         assert result.status == "infeasible"
     else:
         assert (result.status, result.cost) == ("optimal", approx(whole, rel=1e-7, abs=1e-6))
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_the_lp_at_the_most_utility_equals_the_whole_lp(seed):
+    result = ccmu.solve(problem := drawn(seed, 400), threshold="max", gap=0.05)
+    if result.status == "infeasible":
+        assert by_highs(replace(problem, threshold=Threshold(0)), None, 600) is None
+    else:
+        whole = by_highs(replace(problem, threshold=Threshold(result.threshold)), None, 600)
+        assert result.lp_bound == approx(whole, rel=1e-6, abs=1e-6)
+        assert ccmu.check(problem, result).reasons == []
+
+
+def test_a_sample_of_the_ties_gives_the_whole_lp(monkeypatch):
+    monkeypatch.setattr(ties, "LEAST_TIES", 0)
+    instance = generate(Recipe(900, 12, overlap=3, utilities="equal")).inline()
+    problem = ccmu.load(instance | {"threshold": 700.5})
+    assert ccmu.solve(problem, gap=0.05).lp_bound == approx(by_highs(problem, None, 600))
