@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ccmu_cli.api import Interrupted, load
-from ccmu_cli.api.loading import Progress
 from ccmu_cli.commands.dialogue import EXIT_CODES, INTERRUPTED, Dialogue
 from ccmu_cli.commands.options import OUTCOME_FORMATS
 from ccmu_cli.model.errors import Fault
@@ -22,20 +21,22 @@ Outcome = TypeVar("Outcome", Result, Frontier)
 
 
 def deliver(
-    dialogue: Dialogue,
+    work: Callable[..., Outcome],
+    show: Callable[[Terminal, Problem, Outcome], None],
     file: Path,
     outputs: Sequence[Path],
-    work: Callable[[Problem, Progress], Outcome],
-    show: Callable[[Terminal, Problem, Outcome], None],
-    other_inputs: Sequence[Path] = (),
+    as_json: bool,
+    quiet: bool,
+    **settings: Any,
 ) -> int:
-    check_outputs(outputs, OUTCOME_FORMATS, [file, *other_inputs])
+    dialogue = Dialogue(as_json, quiet)
+    check_outputs(outputs, OUTCOME_FORMATS, [file, settings.get("keep") or file])
     with dialogue.progress() as progress:
         problem = load(file, progress=progress)
         check_outputs(outputs, OUTCOME_FORMATS, problem.inputs)
         dialogue.warn(problem.warnings)
         try:
-            outcome = work(problem, progress)
+            outcome = work(problem, progress=progress, **settings)
             code = EXIT_CODES[outcome.status]
         except Interrupted as interrupted:
             outcome, code = interrupted.result, INTERRUPTED

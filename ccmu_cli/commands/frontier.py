@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -22,20 +21,10 @@ from ccmu_cli.commands import options
 @options.seed
 @options.outputs
 @options.manners
-def frontier(
-    file: Path, outputs: tuple[Path, ...], as_json: bool, quiet: bool, **settings: Any
-) -> int:
+def frontier(**arguments: Any) -> int:
     """Show what each level of utility costs."""
     from ccmu_cli import api
     from ccmu_cli.commands.delivery import deliver
-    from ccmu_cli.commands.dialogue import Dialogue
     from ccmu_cli.report.chart import show_frontier
 
-    dialogue = Dialogue(as_json, quiet)
-    return deliver(
-        dialogue,
-        file,
-        outputs,
-        lambda problem, tell: api.frontier(problem, progress=tell, **settings),
-        show_frontier,
-    )
+    return deliver(api.frontier, show_frontier, **arguments)

@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -22,20 +21,10 @@ from ccmu_cli.commands import options
 @options.seed
 @options.outputs
 @options.manners
-def greedy(
-    file: Path, outputs: tuple[Path, ...], as_json: bool, quiet: bool, **settings: Any
-) -> int:
+def greedy(**arguments: Any) -> int:
     """Run a greedy baseline, with the LP bound beside it."""
     from ccmu_cli import api
     from ccmu_cli.commands.delivery import deliver
-    from ccmu_cli.commands.dialogue import Dialogue
     from ccmu_cli.report.summary import show_result
 
-    dialogue = Dialogue(as_json, quiet)
-    return deliver(
-        dialogue,
-        file,
-        outputs,
-        lambda problem, tell: api.greedy(problem, progress=tell, **settings),
-        show_result,
-    )
+    return deliver(api.greedy, show_result, **arguments)

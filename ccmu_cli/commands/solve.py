@@ -1,6 +1,5 @@
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -44,23 +43,13 @@ from ccmu_cli.commands import options
 )
 @options.outputs
 @options.manners
-def solve(
-    file: Path, outputs: tuple[Path, ...], as_json: bool, quiet: bool, **settings: Any
-) -> int:
+def solve(**arguments: Any) -> int:
     """Find the cheapest assignment, and prove it.
 
     FILE is a YAML or JSON instance, or - for standard input.
     """
     from ccmu_cli import api
     from ccmu_cli.commands.delivery import deliver
-    from ccmu_cli.commands.dialogue import Dialogue
     from ccmu_cli.report.summary import show_result
 
-    return deliver(
-        Dialogue(as_json, quiet),
-        file,
-        outputs,
-        lambda problem, progress: api.solve(problem, progress=progress, **settings),
-        show_result,
-        [settings["keep"]] if settings["keep"] else [],
-    )
+    return deliver(api.solve, show_result, **arguments)

@@ -15,7 +15,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask
-from ccmu_cli.solvers.estimate import midpoints
 from ccmu_cli.solvers.prices import Prices, respond
 from ccmu_cli.solvers.program import Program
 
@@ -65,7 +64,7 @@ class CoreSolution:
 def build_core(program: Program, prices: Prices, first: Ints, last: Ints) -> Core:
     """Each counter moves between a first and a last count, which enclose its anchor."""
     response = respond(program, prices)
-    level, places = midpoints(response), program.places(response.chosen)
+    level, places = response.midpoints, program.places(response.chosen)
     items = np.arange(len(level))
     parts = [
         Segments.one_each(items, 1, program.item_high - places, -level),

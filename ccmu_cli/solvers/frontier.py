@@ -11,20 +11,21 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.checker import checked
 from ccmu_cli.model.frontier import Point, slope
 from ccmu_cli.solvers.estimate import Estimate
 from ccmu_cli.solvers.extremes import opening_prices
 from ccmu_cli.solvers.polish import polish
 from ccmu_cli.solvers.prices import Prices
-from ccmu_cli.solvers.program import NO_THRESHOLD, Program
-from ccmu_cli.solvers.search import Goal, Search
+from ccmu_cli.solvers.program import NO_THRESHOLD
+from ccmu_cli.solvers.run import Run
+from ccmu_cli.solvers.search import Search
 
 _SOLVED_POINTS = 12
 
@@ -39,14 +40,23 @@ class _Solved:
     tolerance: float
 
 
-@dataclass
-class Tracer:
-    program: Program
-    goal: Goal
-    pinned_utility: float
-    check: Callable[[Mask], Point]
-    found: Callable[[list[Point], float | None], None]
-    """Takes the points so far, and how far the least cost may lie below their line."""
+def trace_frontier(run: Run) -> None:
+    _Tracer(run).trace(run.reach(), run.job.points)
+
+
+class _Tracer:
+    def __init__(self, run: Run) -> None:
+        self.run, self.goal = run, run.goal
+        self.program, self.pinned_utility = run.translation.program, run.translation.pinned_utility
+
+    def check(self, chosen: Mask) -> Point:
+        scored = checked(self.run.job.problem, self.run.translation.edges_of(chosen), None)
+        assert scored.cost is not None
+        return Point(utility=scored.utility, cost=scored.cost)
+
+    def found(self, points: list[Point], error: float | None) -> None:
+        self.run.standing.points, self.run.standing.error = points, error
+        self.run.announce(f"tracing, {len(points)} points")
 
     def trace(self, most: Search, most_points: int) -> None:
         assert most.best is not None
@@ -70,7 +80,7 @@ class Tracer:
 
     def _corners(self, first: _Solved, last: _Solved, most_points: int) -> None:
         points = [first.point, last.point]
-        stretches = [(-_depth(first, last, [first, last]), 0, first, last)]
+        stretches = [(-_depth(first, last, [first, last]), first.point.utility, first, last)]
         while stretches:
             self.found(_hull(points, first.tolerance), -stretches[0][0])
             if len(points) >= most_points:
@@ -90,7 +100,7 @@ class Tracer:
                 points.append(middle.point)
                 for ends in ((left, middle), (middle, right)):
                     if (depth := _depth(*ends, list(ends))) > 0:
-                        heapq.heappush(stretches, (-depth, id(ends[0]), *ends))
+                        heapq.heappush(stretches, (-depth, ends[0].point.utility, *ends))
         self.found(_hull(points, first.tolerance), 0.0)
 
     def _evenly_spaced(self, first: _Solved, last: _Solved, count: int) -> None:

@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.solvers.estimate import midpoints
 from ccmu_cli.solvers.prices import Response, respond
 from ccmu_cli.solvers.program import Program, expand
 from ccmu_cli.solvers.search import Goal, Search
@@ -104,7 +103,7 @@ def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Progr
         free, best
     )
     # An item that gains or loses by a place keeps its number of places.
-    settled = np.abs(midpoints(respond(inner, prices))) > spare
+    settled = np.abs(respond(inner, prices).midpoints) > spare
     places = inner.places(best[free])
     return replace(
         inner,

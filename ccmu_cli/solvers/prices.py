@@ -62,6 +62,12 @@ class Response:
         regret[taken] = self.gain[taken] - self.exit[item[taken]]
         return regret
 
+    @property
+    def midpoints(self) -> Floats:
+        """For each item, a gain between the edges that it takes and those that it leaves."""
+        entry = np.where(np.isfinite(self.entry), self.entry, self.exit)
+        return np.where(np.isfinite(self.exit), (entry + self.exit) / 2, entry)
+
     @cached_property
     def counts(self) -> Ints:
         return self.program.steps.favoured(self.prices.counters)

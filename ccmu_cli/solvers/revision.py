@@ -7,6 +7,7 @@ least that many edges, and moves once for each edge that it did not have.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +15,9 @@ import numpy as np
 from ccmu_cli.model.arrays import Mask, Ragged, factorize
 from ccmu_cli.model.earlier import Earlier
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.solvers.program import Family, Program
+from ccmu_cli.solvers.polish import polish
+from ccmu_cli.solvers.program import Family, Program, expand
+from ccmu_cli.solvers.run import Run
 from ccmu_cli.solvers.search import Search
 from ccmu_cli.solvers.translation import Translation
 
@@ -26,7 +29,47 @@ class Moves:
     of_cell: Mask
 
 
-def with_moves(problem: Problem, translation: Translation, earlier: Earlier) -> Moves:
+def revise(run: Run, program: Program) -> Search:
+    earlier = run.job.earlier
+    assert earlier is not None
+    moves = _with_moves(run.job.problem, run.translation, earlier)
+    run.translation = moves.translation
+    program = replace(moves.translation.program, threshold=program.threshold)
+    if earlier.move_cost is None:
+        return _fewest_moves_first(run, program, moves)
+    priced = replace(program, cost=earlier.move_cost * moves.of_edge)
+
+    def without_moves(search: Search) -> None:
+        paid = 0.0 if search.best is None else float(priced.cost[search.best].sum())
+        run.report(search.phase, search.best, search.bound - paid, search.is_optimal)
+
+    search = Search(priced, run.goal, without_moves).run()
+    polish(search)
+    return search
+
+
+def _fewest_moves_first(run: Run, program: Program, moves: Moves) -> Search:
+    def with_no_bound(search: Search) -> None:
+        run.report("counting moves", search.best, -math.inf, is_optimal=False)
+
+    counting = program.with_edge_costs(moves.of_edge.astype(float))
+    counting = counting.keep_counters(counting.binding_counters())
+    fewest = Search(counting, run.exact_goal, with_no_bound).run()
+    if (start := fewest.best) is not None and fewest.is_optimal:
+        limited, free = _within_fewest_moves(program, moves, fewest)
+
+        def in_whole(search: Search) -> None:
+            run.report(
+                search.phase, expand(free, start, search.best), search.bound, search.is_optimal
+            )
+
+        cheapest = Search(limited, run.goal, in_whole)
+        cheapest.offer(start[free])
+        polish(cheapest.run())
+    return fewest
+
+
+def _with_moves(problem: Problem, translation: Translation, earlier: Earlier) -> Moves:
     """Cells are split, so that all the edges of one are moves or none is."""
     program, items = translation.program, translation.item
     pins = np.bincount(problem.edges.item[translation.pinned], minlength=len(problem.items))
@@ -63,13 +106,7 @@ def with_moves(problem: Problem, translation: Translation, earlier: Earlier) -> 
     )
 
 
-def counting_moves(program: Program, moves: Moves) -> Program:
-    """The hard rules, with the number of moves as the only cost."""
-    program = program.with_edge_costs(moves.of_edge.astype(float))
-    return program.keep_counters(program.binding_counters())
-
-
-def within_fewest_moves(program: Program, moves: Moves, fewest: Search) -> tuple[Program, Mask]:
+def _within_fewest_moves(program: Program, moves: Moves, fewest: Search) -> tuple[Program, Mask]:
     """The program with no more moves than the fewest, over the edges that this leaves free."""
     assert fewest.best is not None
     assert fewest.root is not None

@@ -11,8 +11,9 @@ import ccmu_cli as ccmu
 from benchmarks.peers import WholeModel, highs
 from ccmu_cli.instance.generator import Recipe, generate
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers import network, ties
-from ccmu_cli.solvers.relaxation import WHOLE_EDGES
+from ccmu_cli.solvers import network, search, ties
+from ccmu_cli.solvers.integer import Effort, search_core
+from ccmu_cli.solvers.relaxation import WHOLE_EDGES, relax
 from ccmu_cli.solvers.translation import translate
 from tests.oracle import seeds
 
@@ -81,10 +82,8 @@ def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", seeds(20))
 def test_the_optimum_equals_that_of_the_whole_model(seed, monkeypatch):
-    from ccmu_cli.solvers import search
-
     # A first core that is too small makes the proof rest on the widening.
-    monkeypatch.setattr(search, "FIRST_EFFORT", search.Effort(edges=4, nodes=5))
+    monkeypatch.setattr(search, "FIRST_EFFORT", Effort(edges=4, nodes=5))
     for attempt in itertools.count(1000 * seed):
         if (whole := by_highs(problem := drawn(attempt, 36), 0, 1)) != "undecided":
             break
@@ -111,3 +110,13 @@ def test_a_sample_of_the_ties_gives_the_whole_lp(monkeypatch):
     instance = generate(Recipe(900, 12, overlap=3, utilities="equal")).inline()
     problem = ccmu.load(instance | {"threshold": 700.5})
     assert ccmu.solve(problem, gap=0.05).lp_bound == approx(by_highs(problem, None, 600))
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_a_narrow_core_never_claims_more_than_the_optimum(seed):
+    problem = ccmu.load(generate(Recipe(60, 4, overlap=seed % 2 * 3, seed=seed)).inline())
+    best = ccmu.solve(problem, threshold="70%", gap=0)
+    program = translate(problem, 0).with_threshold(best.threshold)
+    for edges in (0, 3, 10):
+        found = search_core(program, relax(program), best.cost + 500, 0, Effort(edges, 1000), 60)
+        assert best.lp_bound - 1e-6 <= found.bound <= best.cost + 1e-6

@@ -3,12 +3,15 @@
 import os
 import signal
 import time
+from dataclasses import replace
 
 import pytest
 
 import ccmu_cli
 from ccmu_cli.model.errors import InternalError
-from ccmu_cli.solvers import pipeline, search, worker
+from ccmu_cli.solvers import search, worker
+from ccmu_cli.solvers.program import Program
+from ccmu_cli.solvers.relaxation import relax
 from tests.solvers.test_cases import CASES
 
 LONG_CYCLE = CASES / "long-cycle.yaml"
@@ -72,8 +75,13 @@ def test_ctrl_c_writes_the_best_so_far_and_exits_130(monkeypatch, ccmu):
     assert ccmu("validate", LONG_CYCLE, "--solution", "best.csv", "--json").json["cost"] == 8
 
 
-def test_an_answer_that_breaks_a_rule_is_never_given_out(monkeypatch, ccmu, tmp_path):
-    monkeypatch.setattr(pipeline.Translation, "edges_of", lambda self, chosen: self.edge[:0])
+@pytest.mark.parametrize(
+    ("method", "wrong"),
+    [("meets_threshold", lambda *_: True), ("cost_of", lambda *_: 0.0)],
+)
+def test_a_wrong_answer_is_never_given_out(monkeypatch, ccmu, tmp_path, method, wrong):
+    monkeypatch.setattr(Program, method, wrong)
+    monkeypatch.setattr(search, "relax", lambda program, _: relax(replace(program, threshold=0)))
     run = ccmu("solve", LONG_CYCLE, "--json", "-o", "out.json")
     assert (run.code, run.json["status"]) == (1, "error")
     assert not (tmp_path / "out.json").exists()
