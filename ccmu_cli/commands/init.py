@@ -23,10 +23,11 @@ def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> 
     from ccmu_cli.commands.dialogue import Dialogue
     from ccmu_cli.commands.drafting import write_instance
     from ccmu_cli.instance.faults import Faults
+    from ccmu_cli.instance.guessing.starter import guess_instance
     from ccmu_cli.instance.loader import load_mapping
-    from ccmu_cli.instance.starter import guess_instance
     from ccmu_cli.instance.text import STANDARD_INPUT, label
-    from ccmu_cli.report.output import check_outputs
+    from ccmu_cli.model.errors import Fault, InvalidInputError
+    from ccmu_cli.report.output import check_outputs, unused_name, write_files
 
     if STANDARD_INPUT in map(str, tables):
         raise click.UsageError("An instance refers to its tables by name, so - cannot be one.")
@@ -34,11 +35,24 @@ def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> 
     check_outputs([output], options.INSTANCE_FORMATS, tables)
     with dialogue.progress() as progress:
         starter = guess_instance(tables, output.parent, faults)
-        problem = load_mapping(starter.data(places_all=True), output.parent)
+        try:
+            problem = load_mapping(starter.data(places_all=True), output.parent)
+        except InvalidInputError as error:
+            guesses = starter.file(True, output)
+            write_files({(draft := unused_name(output, "draft", guesses)): guesses})
+            message = f"The errors above follow from this guess: {starter.guesses[0].comment}"
+            fix = (
+                f"Correct the tables and run init again, or correct the guesses in {label(draft)}."
+            )
+            raise InvalidInputError(*error.errors, Fault(message, fix)) from None
         places_all = overview(problem, None, _SECONDS, progress).max_utility is not None
+
+    contents = {output: starter.file(places_all, output)}
     notes = [entry.comment for entry in starter.entries(places_all)]
+    # An instance file is made to be edited, so an earlier one is kept.
+    if output.exists() and (earlier := output.read_bytes()) != contents[output]:
+        contents[backup := unused_name(output, "old", earlier)] = earlier
+        notes.append(f"The earlier {label(output)} is now {label(backup)}.")
     notes.append(f"Next: ccmu solve {shlex.quote(label(output))} -o report.html")
     warnings = list(dict.fromkeys((*faults.warnings, *problem.warnings)))
-    return write_instance(
-        dialogue, {output: starter.file(places_all, output)}, tables, notes, warnings
-    )
+    return write_instance(dialogue, contents, tables, notes, warnings)

@@ -17,7 +17,7 @@ from ccmu_cli.instance.faults import Faults, Place
 from ccmu_cli.instance.text import composed
 from ccmu_cli.model.arrays import Ints, Mask, factorize
 from ccmu_cli.model.errors import Fault
-from ccmu_cli.model.phrases import did_you_mean, quoted
+from ccmu_cli.model.phrases import did_you_mean, listing, quoted
 
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0+")
@@ -95,11 +95,16 @@ class Ids:
     names: list[str]
     index: dict[str, int]
     in_table: bool
+    origin: str = ""
+    """Words that say which table lists them."""
 
     @classmethod
     def of(cls, noun: str, column: Column) -> Ids:
         names = canonical_order([name for name in column.values if name])
-        return cls(noun, names, dict(zip(names, range(len(names)), strict=True)), column.in_table)
+        origin = f" in {column.at(0)('', None).file}" if column.in_table and names else ""
+        return cls(
+            noun, names, dict(zip(names, range(len(names)), strict=True)), column.in_table, origin
+        )
 
     def __len__(self) -> int:
         return len(self.names)
@@ -118,16 +123,25 @@ class Ids:
         return found[column.codes]
 
     def resolve(self, column: Column, faults: Faults) -> Ints:
-        """As `find`, with an error for each row that names nothing."""
+        """As `find`, with an error for each name that is unknown."""
         found = self.find(column)
 
         def describe(row: int) -> Fault:
             if not (name := column[row]):
                 return column.at(row)(f"The {self.noun} is missing.", "Fill it in.")
+            message = f"{quoted(name)} is not one of the {self.noun}s{self.origin}."
+            if len(again := np.flatnonzero(column.codes == column.codes[row])[1:]):
+                places = [column.where(other) for other in again[:3].tolist()]
+                message += (
+                    f" It is also in {listing(places + [''] * (len(again) - len(places)), 3)}."
+                )
             fix = did_you_mean(name, self.names, f"Add it to the {self.noun}s, or correct it.")
-            return column.at(row)(f"{quoted(name)} is not one of the {self.noun}s.", fix)
+            return column.at(row)(message, fix)
 
-        faults.each(np.flatnonzero(found < 0), describe)
+        unknown = np.flatnonzero(found < 0)
+        is_first = column.empty[unknown]
+        is_first[np.unique(column.codes[unknown], return_index=True)[1]] = True
+        faults.each(unknown[is_first], describe)
         return found
 
 

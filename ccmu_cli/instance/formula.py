@@ -207,6 +207,8 @@ class _Parser:
         token, fix = self.unread[-1], _ARITHMETIC
         if not token:
             fix = "Complete it. Inside YAML's { } or [ ], put a formula with a comma in quotes."
+        elif token == "%":
+            fix = "Write a share as a factor, as in 0.5*capacity."
         elif token[0].isalnum() or token == "(":
             fix = "Write each multiplication out, as in 2*x."
         found = f"has {quoted(token)}" if token else "ends"

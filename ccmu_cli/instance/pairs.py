@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.instance import limits, schema
-from ccmu_cli.instance.column import Column, encode, folded, without_decimals
+from ccmu_cli.instance.column import Column, encode, folded, trimmed, without_decimals
 from ccmu_cli.instance.faults import Place
 from ccmu_cli.instance.numbers import read_numbers, to_number
 from ccmu_cli.instance.source import Source
@@ -48,7 +48,7 @@ def read_pairs(source: Source) -> Pairs:
     read, keys = {
         "list": (_list_layout, {"platform", "utility", "values"}),
         "matrix": (_matrix_layout, {"values", "columns"}),
-        "ranked": (_ranked_layout, {"choices", "scores"}),
+        "ranked": (_ranked_layout, {"choices", "scores", "separator", "ignore"}),
     }[spec.layout]
     for key in sorted(
         spec.model_fields_set - keys - {"layout", "item", *schema.Table.model_fields}
@@ -119,28 +119,60 @@ def _list_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
 def _matrix_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
     table = source.table(spec, [*filter(None, [spec.item]), *spec.columns])
     first = table.position(spec.item) if spec.item else 0
-    across = list(map(table.position, spec.columns)) or [
+    across = [_grid_position(table, name) for name in spec.columns] or [
         k for k in range(len(table.columns)) if k != first
     ]
     if not across:
         fix = "Put items down the first column and platforms across the top."
         raise InvalidInputError(table.at_header("The matrix has one column.", fix))
-    headings = [table.headings[k] for k in across]
+    headings = spec.columns or [table.headings[k] for k in across]
     platforms = Column(*encode(headings), lambda _: table.at_header, in_table=True)
     cells, item_row, platform_row = _stack([table.columns[k] for k in across])
     utility = _utilities(source, table, cells, spec)
     return Pairs(table.columns[first], platforms, utility, cells.at, item_row, platform_row)
 
 
+def _grid_position(table: Table, name: str) -> int:
+    """Forms head the columns of a grid `Question [name]`."""
+    ending = folded(f"[{name}]")
+    found = [k for k, heading in enumerate(table.headings) if folded(heading).endswith(ending)]
+    return found[0] if len(found) == 1 and not table.positions(name) else table.position(name)
+
+
 def _ranked_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
-    scores = spec.scores or list(map(float, range(len(spec.choices), 0, -1)))
-    if not spec.choices or len(scores) != len(spec.choices):
-        message = f"There are {len(spec.choices)} choices and {len(scores)} scores."
+    table = source.table(spec, [spec.item or "item", *spec.choices])
+    columns = [table[heading] for heading in spec.choices]
+    if spec.separator:
+        columns = [
+            part for column in columns for part in _split(column, spec.separator, len(spec.scores))
+        ]
+    scores = spec.scores or list(map(float, range(len(columns), 0, -1)))
+    if not columns or len(scores) != len(columns):
+        message = f"There are {len(columns)} choices and {len(scores)} scores."
         fix = "List the columns under 'choices', with one score for each."
         raise InvalidInputError(source.document.at("edges", "choices")(message, fix))
-    table = source.table(spec, [spec.item or "item", *spec.choices])
-    cells, item_row, choice = _stack([table[heading] for heading in spec.choices])
+    if ignored := set(map(folded, spec.ignore)):
+        columns = [
+            column.mapped(lambda text: "" if folded(text) in ignored else text)
+            for column in columns
+        ]
+    cells, item_row, choice = _stack(columns)
     return Pairs(table[spec.item or "item"], cells, np.array(scores)[choice], cells.at, item_row)
+
+
+def _split(column: Column, separator: str, least: int) -> list[Column]:
+    parts = {
+        text: list(filter(None, map(trimmed, text.split(separator)))) for text in column.values
+    }
+    count = max([least, *map(len, parts.values())])
+    if count * len(column) > limits.TABLE_CELLS:
+        message = f"Once split, the table has more than the limit of {limits.TABLE_CELLS:,} cells."
+        raise InvalidInputError(column.at(0)(message, "Check the separator."))
+
+    def nth(k: int) -> Column:
+        return column.mapped(lambda text: "".join(parts[text][k : k + 1]))
+
+    return list(map(nth, range(count)))
 
 
 def _stack(columns: list[Column]) -> tuple[Column, Ints, Ints]:

@@ -183,9 +183,16 @@ class EdgeTable(Table):
     values: dict[Id, Score] = {}
     """The utility of each word in the table, or 'forbidden'."""
     columns: Ids = []
-    """In a matrix, the columns that are platforms; by default all but the item's."""
+    """In a matrix, the columns that are platforms; by default all but the item's.
+
+    A name also matches a heading that ends in [name], and is then the platform's id.
+    """
     choices: Ids = []
     """In a ranked table, the columns from first choice to last."""
+    separator: Id | None = None
+    """Splits a cell that holds several choices, best first."""
+    ignore: Ids = []
+    """Answers that are no choice, such as 'No preference'."""
     scores: list[Utility] = []
     """The utility of each choice; by default n, ..., 2, 1."""
 

@@ -85,6 +85,9 @@ def _ids(source: Source, document: Document, key: str, values: Sequence[Any]) ->
 
 def _from_table(data: bytes, file: str, problem: Problem, faults: Faults) -> Solution:
     table = parse_table(data, file, schema.Table(file="solution"), ["item", "platform"], faults)
+    if not (table.positions("item") and table.positions("platform")):
+        message = f"The columns item and platform are needed, and it has {listing(table.headings)}."
+        raise InvalidInputError(table.at_header(message, "Rename those two."))
     faults.each(
         np.flatnonzero(table["item"].empty),
         lambda row: table["item"].at(row)("The item is missing.", "Fill it in, or delete the row."),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import itertools
 import os
 import secrets
 import shutil
@@ -62,6 +63,16 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def unused_name(path: Path, tag: str, content: bytes) -> Path:
+    """`a.tag1.yaml` for `a.yaml`, counting up past files that hold something else."""
+    names = (path.with_name(f"{path.stem}.{tag}{k}{path.suffix}") for k in itertools.count(1))
+    return next(
+        name
+        for name in names
+        if not name.exists() or (name.is_file() and name.read_bytes() == content)
+    )
 
 
 def _beside(path: Path) -> Path:

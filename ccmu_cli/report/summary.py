@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ccmu_cli.model.phrases import counted, number
+from ccmu_cli.model.phrases import counted, number, percent
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.report import verdicts
@@ -40,6 +40,8 @@ def show_result(terminal: Terminal, problem: Problem, result: Result) -> None:
             ("Changes", verdicts.changes(result.revision) if result.revision else None),
         ]
     )
+    if 0 < (share := result.threshold or 0) < 1 <= result.utility and result.max_utility is None:
+        terminal.say(f"The threshold is a total. For a share of the most, write {percent(share)}.")
     if figures.left_out:
         terminal.say(
             f"{counted(figures.left_out, 'item')} left out, though not ruled out. "

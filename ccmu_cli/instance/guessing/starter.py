@@ -13,7 +13,8 @@ from typing import Any
 import yaml
 
 from ccmu_cli.instance.faults import Faults
-from ccmu_cli.instance.survey import Sheet, find_preferences, read_sheets
+from ccmu_cli.instance.guessing.layouts import find_preferences
+from ccmu_cli.instance.guessing.sheet import Sheet, read_sheets
 from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.phrases import listing
 
@@ -32,7 +33,11 @@ class Starter:
     costs: Entry
 
     def entries(self, places_all: bool) -> list[Entry]:
-        assign = Entry("assign", "all", "Everyone gets a place. With 'any', some may be left out.")
+        assign = Entry(
+            "assign",
+            "all",
+            "Every item gets one place; 'takes' would give more. With 'any', some may be left out.",
+        )
         if not places_all:
             assign = Entry(
                 "assign", "any", "Not everyone can be placed. Write 'all', and ccmu solve says why."
@@ -82,9 +87,6 @@ def guess_instance(paths: Sequence[Path], folder: Path, faults: Faults) -> Start
         file = Path(os.path.relpath(sheet.path.resolve(), folder.resolve())).as_posix()
         return {"file": file} | ({"sheet": sheet.name} if sheet.name else {})
 
-    def named(sheet: Sheet) -> str:
-        return f"Sheet {sheet.name}" if sheet.name else sheet.path.name
-
     sheets = read_sheets(paths, faults)
     preferences = find_preferences(sheets)
     others = [sheet for sheet in sheets if sheet is not preferences.sheet]
@@ -92,9 +94,13 @@ def guess_instance(paths: Sequence[Path], folder: Path, faults: Faults) -> Start
         Entry(
             "edges",
             located(preferences.sheet) | preferences.spec,
-            f"{named(preferences.sheet)} has {preferences.remark}.",
+            f"{preferences.sheet} has {preferences.remark}",
         )
     ]
+
+    if preferences.doubt:
+        fix = "If that is wrong, change 'edges' in the instance file."
+        faults.warnings.append(Fault(preferences.doubt, fix, preferences.sheet.table.file))
 
     has_seats = False
     if found := _take_listing(others, preferences.platforms):
@@ -102,8 +108,13 @@ def guess_instance(paths: Sequence[Path], folder: Path, faults: Faults) -> Start
         capacity = sheet.capacity_heading(heading)
         has_seats = capacity is not None and not sheet.columns[capacity].empty.any()
         spec = located(sheet) | {"id": heading} | ({"capacity": capacity} if capacity else {})
+        if capacity is None and (numbers := sheet.number_headings(heading)):
+            message = f"No column is taken for the seats, though {listing(numbers)} has numbers."
+            faults.warnings.append(
+                Fault(message, "If it is one, name it as 'capacity'.", sheet.table.file)
+            )
         seats = f"with their seats in '{capacity}'" if capacity else "with no limit on seats"
-        guesses.append(Entry("platforms", spec, f"{named(sheet)} lists the platforms, {seats}."))
+        guesses.append(Entry("platforms", spec, f"{sheet} lists the platforms, {seats}."))
 
     sheet, heading = _take_listing(others, preferences.items) or (
         preferences.sheet,
@@ -118,9 +129,9 @@ def guess_instance(paths: Sequence[Path], folder: Path, faults: Faults) -> Start
             if groups[1:]
             else ""
         )
-        guesses.append(Entry("items", spec, f"{named(sheet)} lists the items{remark}.{more}"))
+        guesses.append(Entry("items", spec, f"{sheet} lists the items{remark}.{more}"))
     for unused in others:
-        message = f"{named(unused)} is not used: it names neither the items nor the platforms."
+        message = f"{unused} is not used: it names neither the items nor the platforms."
         faults.warnings.append(
             Fault(message, "Check that its ids match the preferences.", unused.table.file)
         )
@@ -131,7 +142,7 @@ def _take_listing(sheets: list[Sheet], ids: set[str]) -> tuple[Sheet, str] | Non
     """Removes and returns the sheet that lists these ids, with its id column."""
 
     def fit(sheet: Sheet) -> tuple[float, int]:
-        return sheet.listing_of(ids)[0], -len(sheet.table.columns[0])
+        return sheet.listing_of(ids)[0], -sheet.rows
 
     best = max(sheets, key=fit, default=None)
     # Items and platforms may both be numbered from 1, so the sizes must agree as well.
@@ -139,7 +150,7 @@ def _take_listing(sheets: list[Sheet], ids: set[str]) -> tuple[Sheet, str] | Non
         return None
     heading = best.listing_of(ids)[1]
     if (
-        len(best.table.columns[0]) > 3 * len(ids) + 5
+        best.rows > 3 * len(ids) + 5
         and best.group_headings([heading])
         and not best.capacity_heading(heading)
     ):

@@ -1,0 +1,1 @@
+"""What ccmu init makes of tables. Every guess is stated, and a doubtful one is warned of."""
