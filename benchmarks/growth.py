@@ -12,8 +12,8 @@ from benchmarks.process import CCMU, Measured, measure, print_header, print_row
 
 _COMMANDS = {
     "solve": ["solve"],
-    "greedy, ratio": ["greedy", "--threshold", "50%"],
-    "greedy, naive": ["greedy", "--threshold", "50%", "--strategy", "naive"],
+    "greedy, ratio": ["greedy"],
+    "greedy, naive": ["greedy", "--strategy", "naive"],
     "validate": ["validate"],
 }
 _LOAD = (

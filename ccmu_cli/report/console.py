@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 from rich import box
 from rich.console import Console
@@ -27,9 +28,11 @@ STYLES = {
 
 class Terminal(Console):
     def __init__(self, stderr: bool = False) -> None:
-        super().__init__(stderr=stderr, markup=False, emoji=False, highlight=False)
-        if os.environ.get("NO_COLOR"):
-            self._color_system = None
+        # Under NO_COLOR, rich itself would still print bold and dim.
+        colours: Literal["auto"] | None = None if os.environ.get("NO_COLOR") else "auto"
+        super().__init__(
+            stderr=stderr, color_system=colours, markup=False, emoji=False, highlight=False
+        )
 
     def on_broken_pipe(self) -> None:
         """The reader has gone, which does not change the exit code."""

@@ -106,11 +106,9 @@ def _solve(
     program = program.with_ranges(low, high)
     if not len(program):
         nothing = np.zeros(0, dtype=bool)
-        return (
-            (nothing, program.cost_of(nothing), True)
-            if program.allows(nothing)
-            else (None, math.inf, True)
-        )
+        if program.allows(nothing):
+            return nothing, program.cost_of(nothing), True
+        return None, math.inf, True
 
     core, response = build_core(program, prices, low, high), respond(program, prices)
     base = response.bound - response.noise

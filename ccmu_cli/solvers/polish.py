@@ -99,9 +99,8 @@ def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Progr
     program, prices = response.program, response.prices
     low, high = program.steps.within(prices.counters, spare)
     counts = program.counts(best)
-    inner = program.with_ranges(np.minimum(low, counts), np.maximum(high, counts)).restrict(
-        free, best
-    )
+    narrowed = program.with_ranges(np.minimum(low, counts), np.maximum(high, counts))
+    inner = narrowed.restrict(free, best)
     # An item that gains or loses by a place keeps its number of places.
     settled = np.abs(respond(inner, prices).midpoints) > spare
     places = inner.places(best[free])
@@ -118,10 +117,6 @@ def _improve(search: Search, inner: Program, free: Mask, goal: Goal) -> bool:
     most = Search(inner.for_most_utility(), goal)
     start = search.best[free]
     most.offer(start)
-    if (
-        most.run().best is None
-        or most.best is start
-        or most.cost >= most.program.cost_of(start) - most.tolerance
-    ):
+    if most.run().cost >= most.program.cost_of(start) - most.tolerance:
         return True
     return search.offer(expand(free, search.best, most.best), search.tolerance / 2)

@@ -120,7 +120,11 @@ class Program:
 
     @cached_property
     def utility_scale(self) -> float:
-        return float(np.abs(self.utility).max(initial=0)) or 1.0
+        """The largest utility, unless that is an outlier such as −1e6 for "never"."""
+        sizes = np.abs(self.utility)
+        sample = sizes[:1000][sizes[:1000] > 0]
+        typical = float(np.quantile(sample, 0.25, method="lower")) if len(sample) else math.inf
+        return min(float(sizes.max(initial=0)), 1000 * typical) or 1.0
 
     @cached_property
     def step_range(self) -> tuple[float, float]:

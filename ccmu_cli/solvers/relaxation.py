@@ -35,7 +35,6 @@ class Relaxation:
     x: Floats | None
     """An optimal fractional assignment; None if rounding errors kept one out of reach."""
     response: Response
-    value: float
     width: float
     """A regret within which the answer's edges lie."""
 
@@ -73,11 +72,10 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
         fixed = sample.chosen
 
     for _ in range(_MOST_ROUNDS):
-        free |= (
-            sample.draw(response)
-            if sample and sample.is_partial
-            else _grow(free, fixed, response, width)
-        )
+        if sample is not None and sample.is_partial:
+            free |= sample.draw(response)
+        else:
+            free = _grow(free, fixed, response, width)
         # Beside many edges, more steps cost nothing and save a round.
         window = width * (8 if np.count_nonzero(free) > 20 * len(steps) else 2)
         first = np.minimum(first, steps.favoured(response.prices.counters - window))
@@ -96,7 +94,7 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
         if _is_feasible(program, x, loads):
             value = program.constant + float(program.cost @ x + steps.between(loads).sum())
             if value - best.bound <= program.tolerance(x) / 10 + best.noise:
-                return Relaxation(x, best, value, width)
+                return Relaxation(x, best, width)
         elif proves_infeasible(program, solution.prices):
             return None
         width = min(4 * width, radius)
@@ -107,7 +105,7 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
             radius, growth = max(radius * 1e-4, 1e-6 * program.step_range[0]), 4.0
         if not radius < 1e303:
             break
-    return Relaxation(None, best, best.bound, width)
+    return Relaxation(None, best, width)
 
 
 def _no_estimate(program: Program) -> Estimate:

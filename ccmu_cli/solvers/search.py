@@ -1,6 +1,6 @@
 """From the relaxation to a proven optimum.
 
-Round the LP. Lift the threshold and the bound to their lattices. Branch once, on the
+Round the LP. Lift the threshold and the bound to multiples of their divisors. Branch once, on the
 number of pairs. Then search ever wider cores of each branch, until the gap closes.
 """
 
@@ -13,9 +13,9 @@ from dataclasses import dataclass, replace
 
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.result import relative_gap
+from ccmu_cli.solvers.divisors import cost_divisor, lifted_threshold
 from ccmu_cli.solvers.estimate import Estimate
 from ccmu_cli.solvers.integer import Effort, search_core
-from ccmu_cli.solvers.lattice import cost_divisor, lifted_threshold
 from ccmu_cli.solvers.prices import Prices, respond
 from ccmu_cli.solvers.program import Program
 from ccmu_cli.solvers.relaxation import Relaxation, relax
@@ -103,12 +103,10 @@ class Search:
             return
         self.offer(top)
         response = respond(program, hint.prices if hint else Prices.zero(program))
-        if (
-            self.best is not None
-            and self.cost <= response.bound + self.tolerance / 10 + response.noise
-        ):
+        slack = self.tolerance / 10 + response.noise
+        if self.best is not None and self.cost <= response.bound + slack:
             width = hint.error if hint else program.step_range[0]
-            self.root = Relaxation(self.best.astype(float), response, self.cost, width)
+            self.root = Relaxation(self.best.astype(float), response, width)
         else:
             del selfish, response
             self.root = relax(program, hint)
@@ -119,12 +117,7 @@ class Search:
         if relaxation is None or relaxation.x is None:
             return False
         rounded = round_assignment(program, relaxation.x)
-        if (
-            rounded is not None
-            and self.best is not None
-            and (rounded == self.best).all()
-            and self.wastes_no_utility
-        ):
+        if self.wastes_no_utility and rounded is not None and (rounded == self.best).all():
             return True
         if kept := self.offer(rounded, self.tolerance):
             self.wastes_no_utility = program.family.is_laminar and relaxation.pays_for_utility
@@ -169,20 +162,17 @@ class Search:
     def _branch(self, parent: _Branch, program: Program) -> list[_Branch]:
         relaxation = relax(program, parent.relaxation.hint_for(program))
         self.round(program, relaxation)
-        return (
-            []
-            if relaxation is None
-            else [_Branch(program, relaxation, max(relaxation.bound, parent.bound))]
-        )
+        if relaxation is None:
+            return []
+        return [_Branch(program, relaxation, max(relaxation.bound, parent.bound))]
 
     def _lift_threshold(self, branch: _Branch) -> list[_Branch]:
         threshold = lifted_threshold(branch.program)
-        x = branch.relaxation.x
-        if threshold == branch.program.threshold or (
-            x is not None and x @ branch.program.utility >= threshold
-        ):
-            return [replace(branch, program=replace(branch.program, threshold=threshold))]
-        return self._branch(branch, replace(branch.program, threshold=threshold))
+        lifted, x = replace(branch.program, threshold=threshold), branch.relaxation.x
+        is_met = x is not None and x @ lifted.utility >= threshold
+        if is_met or threshold == branch.program.threshold:
+            return [replace(branch, program=lifted)]
+        return self._branch(branch, lifted)
 
     def _split_on_pairs(self, branch: _Branch) -> list[_Branch]:
         x, program = branch.relaxation.x, branch.program

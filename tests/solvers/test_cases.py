@@ -142,3 +142,14 @@ def test_the_greedies_follow_their_own_rules():
         for strategy in ("naive", "ratio")
     }
     assert loads == {"naive": {"p": 2}, "ratio": {"p": 2, "q": 1}}
+
+
+def test_a_huge_negative_utility_does_not_drown_the_others():
+    instance = generate(Recipe(300, 6, utilities="ratings")).inline() | {"threshold": "80%"}
+    never = [[item, platform, -1e6] for item, platform, _ in instance["edges"][::7]]
+    others = [edge for k, edge in enumerate(instance["edges"]) if k % 7]
+    result = ccmu.solve(instance | {"edges": others + never}, gap=0)
+    assert (result.status, result.cost) == (
+        "optimal",
+        ccmu.solve(instance | {"edges": others}, gap=0).cost,
+    )

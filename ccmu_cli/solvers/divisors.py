@@ -11,12 +11,13 @@ from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.program import Program
 
 _FINEST = 10**7
+_NOISE = 8e-15
 
 
 def common_divisor(values: Floats, noise: float) -> float:
     """The largest number of which every value is a multiple, up to the noise; or else 0."""
     values = np.unique(np.abs(values))
-    values = values[values > noise]
+    values = values[values > 0]
     if not len(values):
         return 0.0
     divisor = float(values[0])
@@ -42,19 +43,32 @@ def cost_divisor(program: Program) -> float:
     """A total cost is the first steps of each chosen edge, plus rises from step to step."""
     steps = program.steps
     usable = steps.usable
-    rises = np.diff(steps.slopes)[usable[:-1] & usable[1:]]
-    first = (program.family.matrix @ steps.slope_above(steps.low))[program.cell] + program.cost
-    size = max(np.abs(steps.values[usable]).max(initial=0), np.abs(first).max(initial=0))
-    exact = program.item_low == program.item_high
-    first -= np.where(exact, first[program.first_edge], 0)[program.item]
-    return common_divisor(np.concatenate((rises, first)), 8e-15 * float(size))
+    in_a_row = usable[:-1] & usable[1:]
+    with np.errstate(over="ignore"):
+        sizes = np.where(usable, np.abs(steps.values) + np.abs(steps.slopes), 0)
+    rises = np.diff(steps.slopes)[in_a_row]
+    rise_size = np.maximum(sizes[:-1], sizes[1:])[in_a_row]
+
+    held = program.family.matrix
+    first = (held @ steps.slope_above(steps.low))[program.cell] + program.cost
+    first_size = (held @ sizes[steps.start + steps.low])[program.cell] + np.abs(program.cost)
+    # An item with a fixed number of places pays the same for what its edges have in common.
+    is_exact = (program.item_low == program.item_high)[program.item]
+    leader = program.first_edge[program.item]
+    first -= is_exact * first[leader]
+    first_size += is_exact * first_size[leader]
+
+    # Each value is judged by its own noise: a huge penalty must not hide the small steps.
+    values, noise = np.append(rises, first), _NOISE * np.append(rise_size, first_size)
+    is_real = np.abs(values) > noise
+    return common_divisor(values[is_real], float(noise[is_real].max(initial=0)))
 
 
 def lifted_threshold(program: Program) -> float:
     """The least multiple of the utilities' divisor that meets the threshold."""
     if not program.has_threshold:
         return program.threshold
-    divisor = common_divisor(program.utility, 2e-15 * program.utility_scale)
+    divisor = common_divisor(program.utility, 2e-15 * np.abs(program.utility).max(initial=0))
     if not divisor or abs(program.threshold) > 1e15 * divisor:
         return program.threshold
     slack = 2 * program.greatest_utility_slack
