@@ -3,7 +3,7 @@
 # should have about the town's share of pupils from each side of the river.
 version: 1
 name: School choice
-threshold: 92%                # of the most utility that the seats allow
+threshold: 85%                # of the most utility that the seats allow
 assign: all
 
 items:
