@@ -101,7 +101,7 @@ def reading() -> None:
 
 
 def stopping() -> None:
-    """At a million edges with --gap 0, which does not finish."""
+    """At a million edges with --gap 0, which takes longer than any of these."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "crossing.yaml")
         _succeeded(
@@ -119,7 +119,7 @@ def stopping() -> None:
         )
         solve = (*CCMU, "solve", path, "--gap", 0, "--json")
         print_header("Stopping", "After", "Solve ends late by", "Process ends after Ctrl-C in")
-        for seconds in (1, 2, 4, 8):
+        for seconds in (1, 2, 3, 4):
             late = json.loads(measure(*solve, "--time-limit", seconds).output)["seconds"] - seconds
             run = measure(*solve, interrupt_at=seconds)
             if run.code != 130:

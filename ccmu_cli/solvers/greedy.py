@@ -12,8 +12,9 @@ rise, so a cell's place in it is checked when it reaches the top.
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Callable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -35,8 +36,8 @@ def greedy_assignment(program: Program, strategy: Strategy) -> Mask:
         if strategy == "naive":
             return (-utility,)
         if utility <= 0:
-            return 2, -utility, marginal
-        return (1, -utility / marginal, -utility) if marginal > 0 else (0, -utility, marginal)
+            return math.inf, -utility, marginal
+        return (marginal / utility, -utility) if marginal > 0 else (-utility, marginal)
 
     def for_minimums(cell: int, utility: float, marginal: float) -> _Rank | None:
         short = sum(state.count[counter] < state.low[counter] for counter in state.counters[cell])
@@ -66,8 +67,8 @@ class _State:
         self.order = by_utility[
             np.sort(program.cell[by_utility] * size + np.arange(len(program))) % size
         ]
-        starts = offsets(np.bincount(program.cell, minlength=program.family.cells)).tolist()
-        self.next, self.end = starts[:-1], starts[1:]
+        starts = offsets(np.bincount(program.cell, minlength=program.family.cells))
+        self.next, self.end = starts[:-1].copy().data, starts[1:].data
         # Memory views index as fast as lists, with no object for each edge.
         self.item, self.utility = program.item[self.order].data, program.utility[self.order].data
         self.edge = self.order.data
@@ -76,21 +77,18 @@ class _State:
         self.spare = (
             program.utility_of(top.chosen) - program.threshold + program.greatest_utility_slack
         )
-        self.room = program.item_high.copy().data
+        self.room = program.item_high.astype(
+            np.min_scalar_type(program.item_high.max(initial=0))
+        ).data
 
         matrix, steps = program.family.matrix, program.steps
         entries, rows = matrix.indices.tolist(), matrix.indptr.tolist()
         self.counters = [entries[rows[cell] : rows[cell + 1]] for cell in range(len(self.end))]
-        self.low, self.high, self.start = (
-            steps.low.tolist(),
-            steps.high.tolist(),
-            steps.start.tolist(),
-        )
+        self.low, self.high, self.start = steps.low.data, steps.high.data, steps.start.data
         self.slopes = steps.slopes.data
         self.count = [0] * len(steps)
-        self.step = np.where(
-            steps.high > 0, steps.slope_above(np.zeros_like(steps.low)), np.inf
-        ).tolist()
+        first_steps = steps.slope_above(np.zeros_like(steps.low))
+        self.step = np.where(steps.high > 0, first_steps, np.inf).data
         self.taken: list[int] = []
         self.total = self.size = 0.0
 
@@ -121,17 +119,18 @@ class _State:
         is_near = self.total >= program.threshold - program.slack_for(self.size)
         return is_near and program.meets_threshold(self.chosen())
 
-    def _entry(self, cell: int, ranking: _Ranking) -> tuple[_Rank, int, int] | None:
+    def _entry(self, cell: int, ranking: _Ranking) -> tuple[Any, ...] | None:
         position, end, room, item = self.next[cell], self.end[cell], self.room, self.item
         loss, spare = self.loss, self.spare
         while position < end and (not room[item[position]] or loss[position] > spare):
             position += 1
         self.next[cell] = position
         marginal = sum(map(self.step.__getitem__, self.counters[cell]))
-        if position == end or marginal == np.inf:
+        if position == end or marginal == math.inf:
             return None
         rank = ranking(cell, self.utility[position], marginal)
-        return None if rank is None else (rank, self.edge[position], cell)
+        # One flat tuple compares much faster in a large heap.
+        return None if rank is None else (*rank, self.edge[position], cell)
 
     def _take(self, cell: int) -> None:
         position = self.next[cell]

@@ -7,6 +7,7 @@ them, the time limit and Ctrl-C are honoured at once, and standard output stays 
 from __future__ import annotations
 
 import ctypes
+import gc
 import os
 import pickle
 import queue
@@ -74,6 +75,8 @@ def _serve(job: Job, deadline: float, stream: IO[bytes]) -> None:
         stream.flush()
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The collector would otherwise walk, and so copy, all that the parent has loaded.
+    gc.freeze()
     quiet = os.open(os.devnull, os.O_WRONLY)
     for descriptor in (1, 2):
         os.dup2(quiet, descriptor)
