@@ -24,7 +24,7 @@ def lp(cap: float = 20) -> None:
     _race("The LP, 100,000 edges", 10**5, list(FAMILIES), cap, None)
 
 
-def whole(cap: float = 20) -> None:
+def whole(cap: float = 10) -> None:
     _race("To the default gap, 100,000 edges", 10**5, list(FAMILIES), cap, 1e-4)
 
 

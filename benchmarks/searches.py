@@ -20,7 +20,7 @@ from ccmu_cli.solvers.translation import translate
 _SHARES = (40, 60, 80, 90, 99)
 _ENGINES = {
     "SCIP": ("scip", "limits/gap = 0"),
-    "HiGHS": ("highs", "mip_rel_gap=0"),
+    "HiGHS": ("highs", "mip_rel_gap=0\noutput_flag=false"),
     "CP-SAT": ("sat", "num_workers:1 linearization_level:2"),
 }
 

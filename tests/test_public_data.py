@@ -41,6 +41,8 @@ def test_bench_gives_the_movielens_lp_values_and_optima(ccmu, data, top, costs):
     if costs is PAPER_COSTS:
         ratio = [row["cost"] for row in rows if row["method"] == "greedy-ratio"]
         assert ratio == approx([case.paper_greedy for case in cases], rel=0.03)
+        naive = [row["cost"] for row in rows if row["method"] == "greedy-naive"]
+        assert naive == approx([case.paper_naive for case in cases], rel=0.2)
 
 
 def test_the_movielens_frontier_passes_through_the_lp_values(data):

@@ -18,11 +18,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Mask, offsets
+from ccmu_cli.model.arrays import Floats, Mask, offsets
 from ccmu_cli.solvers.prices import Prices, respond
 from ccmu_cli.solvers.program import Program
 
 Strategy = Literal["ratio", "naive"]
+_HEAP_CELLS = 64
 _Rank = tuple[float, ...]
 _Ranking = Callable[[int, float, float], _Rank | None]
 """Ranks a cell by its best utility and its marginal cost; None rules it out for good."""
@@ -62,16 +63,16 @@ def greedy_assignment(program: Program, strategy: Strategy) -> Mask:
 class _State:
     def __init__(self, program: Program) -> None:
         self.program = program
-        by_utility = np.argsort(-program.utility, kind="stable")
+        # Every item lists the platforms in one order, so ties need lots of their own.
         size = max(len(program), 1)
-        self.order = by_utility[
-            np.sort(program.cell[by_utility] * size + np.arange(len(program))) % size
-        ]
+        drawn = np.random.RandomState(0).permutation(len(program))
+        by_utility = drawn[np.argsort(-program.utility[drawn], kind="stable")]
+        lot = np.sort(program.cell[by_utility] * size + np.arange(len(program))) % size
+        self.order, self.lot = by_utility[lot], lot.data
         starts = offsets(np.bincount(program.cell, minlength=program.family.cells))
         self.next, self.end = starts[:-1].copy().data, starts[1:].data
         # Memory views index as fast as lists, with no object for each edge.
         self.item, self.utility = program.item[self.order].data, program.utility[self.order].data
-        self.edge = self.order.data
         top = respond(program.with_edge_costs(-program.utility), Prices.zero(program))
         self.loss = np.where(top.chosen, 0.0, top.regret)[self.order].data
         self.spare = (
@@ -88,30 +89,38 @@ class _State:
         self.slopes = steps.slopes.data
         self.count = [0] * len(steps)
         first_steps = steps.slope_above(np.zeros_like(steps.low))
-        self.step = np.where(steps.high > 0, first_steps, np.inf).data
+        self.step: Any = np.where(steps.high > 0, first_steps, np.inf).data
         self.taken: list[int] = []
         self.total = self.size = 0.0
 
     def chosen(self) -> Mask:
         chosen = np.zeros(len(self.program), dtype=bool)
-        chosen[self.taken] = True
+        chosen[self.order[self.taken]] = True
         return chosen
 
     def fill(self, ranking: _Ranking, until_threshold: bool = False) -> None:
-        heap = [entry for cell in range(len(self.end)) if (entry := self._entry(cell, ranking))]
-        heapq.heapify(heap)
-        while heap:
-            cell = heap[0][-1]
-            entry = self._entry(cell, ranking)
-            if entry == heap[0]:
-                if until_threshold and self._meets_threshold():
-                    return
-                self._take(cell)
-                entry = self._entry(cell, ranking)
-            if entry is None:
-                heapq.heappop(heap)
-            else:
-                heapq.heapreplace(heap, entry)
+        """Only the leading cells are in the heap, as a large one is slow. The others wait."""
+        waiting = np.full(len(self.end), -np.inf)
+        while len(ranks := waiting[~np.isnan(waiting)]):
+            size = min(max(_HEAP_CELLS, len(ranks) // 64), len(ranks) - 1)
+            cutoff = float(np.partition(ranks, size)[size])
+            leaders = np.flatnonzero(waiting <= cutoff).tolist()
+            heap = [
+                entry for cell in leaders if (entry := self._admit(cell, ranking, cutoff, waiting))
+            ]
+            heapq.heapify(heap)
+            while heap:
+                cell = heap[0][-1]
+                entry = self._admit(cell, ranking, cutoff, waiting)
+                if entry == heap[0]:
+                    if until_threshold and self._meets_threshold():
+                        return
+                    self._take(cell)
+                    entry = self._admit(cell, ranking, cutoff, waiting)
+                if entry is None:
+                    heapq.heappop(heap)
+                else:
+                    heapq.heapreplace(heap, entry)
 
     def _meets_threshold(self) -> bool:
         """The running total is quick, and the program's own sum has the last word."""
@@ -119,24 +128,28 @@ class _State:
         is_near = self.total >= program.threshold - program.slack_for(self.size)
         return is_near and program.meets_threshold(self.chosen())
 
-    def _entry(self, cell: int, ranking: _Ranking) -> tuple[Any, ...] | None:
+    def _admit(
+        self, cell: int, ranking: _Ranking, cutoff: float, waiting: Floats
+    ) -> tuple[Any, ...] | None:
+        """The cell's entry in the heap; or None, with its rank noted for later or as NaN."""
         position, end, room, item = self.next[cell], self.end[cell], self.room, self.item
         loss, spare = self.loss, self.spare
         while position < end and (not room[item[position]] or loss[position] > spare):
             position += 1
         self.next[cell] = position
         marginal = sum(map(self.step.__getitem__, self.counters[cell]))
-        if position == end or marginal == math.inf:
+        is_open = position < end and marginal < math.inf
+        rank = ranking(cell, self.utility[position], marginal) if is_open else None
+        if rank is None or rank[0] > cutoff:
+            waiting[cell] = math.nan if rank is None else rank[0]
             return None
-        rank = ranking(cell, self.utility[position], marginal)
-        # One flat tuple compares much faster in a large heap.
-        return None if rank is None else (*rank, self.edge[position], cell)
+        return (*rank, self.lot[position], cell)
 
     def _take(self, cell: int) -> None:
         position = self.next[cell]
         self.next[cell] += 1
         self.room[self.item[position]] -= 1
-        self.taken.append(self.edge[position])
+        self.taken.append(position)
         self.spare -= self.loss[position]
         self.total += self.utility[position]
         self.size += abs(self.utility[position])

@@ -10,6 +10,7 @@ from pytest import approx
 
 import ccmu_cli as ccmu
 from ccmu_cli.instance.generator import Recipe, generate
+from ccmu_cli.solvers import greedy
 from tests.oracle import pairs_of
 
 CASES = Path(__file__).parent.parent / "cases"
@@ -153,3 +154,10 @@ def test_a_huge_negative_utility_does_not_drown_the_others():
         "optimal",
         ccmu.solve(instance | {"edges": others}, gap=0).cost,
     )
+
+
+def test_the_size_of_the_greedy_heap_does_not_change_the_answer(monkeypatch):
+    problem = ccmu.load(generate(Recipe(400, 40)).inline())
+    small = ccmu.greedy(problem).assignment
+    monkeypatch.setattr(greedy, "_HEAP_CELLS", 10**6)
+    assert ccmu.greedy(problem).assignment == small
