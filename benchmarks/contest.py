@@ -15,7 +15,7 @@ from benchmarks.process import measure
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from ccmu_cli.api.solving import run
+from ccmu_cli.api.solving import reach, run
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import Threshold
@@ -62,7 +62,7 @@ def contest(
 ) -> Contest:
     """The LP if the gap is None. Every value that is reached must agree with ours."""
     if threshold is None:
-        threshold = run(Job(problem, "reach", problem.threshold, 600), conclude, None).threshold
+        threshold = reach(problem, problem.threshold, 600, None).threshold
     # A peer may overrun its own time limit, so its process is ended soon after.
     setting_up = 4 + len(problem.edges) / 10**5
     with tempfile.NamedTemporaryFile() as file:

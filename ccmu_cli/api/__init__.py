@@ -1,28 +1,16 @@
 """What the commands call, and what ccmu_cli offers to Python programs."""
 
-from ccmu_cli.api.checking import check, explain
-from ccmu_cli.api.loading import load
-from ccmu_cli.api.solving import Interrupted, frontier, greedy, solve
-from ccmu_cli.model.audit import Audit
-from ccmu_cli.model.errors import Fault, InvalidInputError
-from ccmu_cli.model.explanation import Explanation
-from ccmu_cli.model.frontier import Frontier
-from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import Result
-
-__all__ = [
-    "Audit",
-    "Explanation",
-    "Fault",
-    "Frontier",
-    "Interrupted",
-    "InvalidInputError",
-    "Problem",
-    "Result",
-    "check",
-    "explain",
-    "frontier",
-    "greedy",
-    "load",
-    "solve",
-]
+from ccmu_cli.api.checking import check as check
+from ccmu_cli.api.checking import explain as explain
+from ccmu_cli.api.loading import load as load
+from ccmu_cli.api.solving import Interrupted as Interrupted
+from ccmu_cli.api.solving import frontier as frontier
+from ccmu_cli.api.solving import greedy as greedy
+from ccmu_cli.api.solving import solve as solve
+from ccmu_cli.model.audit import Audit as Audit
+from ccmu_cli.model.errors import Fault as Fault
+from ccmu_cli.model.errors import InvalidInputError as InvalidInputError
+from ccmu_cli.model.explanation import Explanation as Explanation
+from ccmu_cli.model.frontier import Frontier as Frontier
+from ccmu_cli.model.problem import Problem as Problem
+from ccmu_cli.model.result import Result as Result

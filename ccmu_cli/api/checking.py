@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
-from ccmu_cli.api.solving import TIME_LIMIT, run
+from ccmu_cli.api.solving import TIME_LIMIT, reach
 from ccmu_cli.instance.text import composed, label
 from ccmu_cli.model.audit import Audit, Solution, ThresholdSource, audit, locate
 from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError
@@ -18,8 +18,6 @@ from ccmu_cli.model.phrases import did_you_mean, quoted
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import worst_status
 from ccmu_cli.model.structure import structure_of
-from ccmu_cli.solvers.conclusion import conclude
-from ccmu_cli.solvers.standing import Job
 
 
 def check(
@@ -103,11 +101,7 @@ def overview(
     problem: Problem, threshold: str | None, time_limit: float, progress: Progress | None
 ) -> Overview:
     """An instance's size and structure, and the most utility within reach."""
-    result = run(
-        Job(problem, "reach", as_threshold(threshold) or problem.threshold, time_limit),
-        conclude,
-        progress,
-    )
+    result = reach(problem, as_threshold(threshold) or problem.threshold, time_limit, progress)
     return Overview(
         file=problem.file,
         status="infeasible" if result.status == "infeasible" else "valid",
@@ -140,11 +134,11 @@ def _threshold_for(
     source: ThresholdSource = "file" if given is None else "flag"
     if not threshold.is_percentage:
         return threshold.amount, source
-    reach = run(Job(problem, "reach", threshold, TIME_LIMIT), conclude, None)
-    if reach.status == "unknown" and reach.threshold is None:
-        raise UndecidedError(*reach.reasons, "Give --threshold as a number.")
+    most = reach(problem, threshold, TIME_LIMIT, None)
+    if most.status == "unknown" and most.threshold is None:
+        raise UndecidedError(*most.reasons, "Give --threshold as a number.")
     # Where the rules allow nothing at all, the assignment breaks one whatever the threshold.
-    return reach.threshold, source
+    return most.threshold, source
 
 
 def _number_of(noun: str, name: str, index: dict[str, int]) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ccmu_cli.api.loading import Progress
-from ccmu_cli.api.solving import GAP, required_threshold, run
+from ccmu_cli.api.solving import GAP, reach, required_threshold, run
 from ccmu_cli.model.overview import Bench, BenchRow
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, relative_gap, worst_status
@@ -47,10 +47,10 @@ def _run_methods(
 ) -> dict[str, Result]:
     """A percentage is turned into a utility first, so that no method is timed on that."""
     if threshold.is_percentage:
-        reach = run(Job(problem, "reach", threshold, time_limit), conclude, progress)
-        if reach.threshold is None:
-            return dict.fromkeys(METHODS, reach)
-        threshold = Threshold(reach.threshold)
+        most = reach(problem, threshold, time_limit, progress)
+        if most.threshold is None:
+            return dict.fromkeys(METHODS, most)
+        threshold = Threshold(most.threshold)
     results = {}
     for method in METHODS:
         if method != "lp" or not structure_of(problem).crossing:

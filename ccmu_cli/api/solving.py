@@ -118,6 +118,13 @@ def run(
     return outcome
 
 
+def reach(
+    problem: Problem, threshold: Threshold | None, time_limit: float, progress: Progress | None
+) -> Result:
+    """The most utility that the hard rules allow, and the threshold as a utility."""
+    return run(Job(problem, "reach", threshold, time_limit), conclude, progress)
+
+
 def required_threshold(problem: Problem, given: float | str | None) -> Threshold:
     if threshold := as_threshold(given) or problem.threshold:
         return threshold

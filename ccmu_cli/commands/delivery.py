@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ccmu_cli.api import Interrupted, load
+from ccmu_cli.api.solving import Outcome
 from ccmu_cli.commands.dialogue import EXIT_CODES, INTERRUPTED, Dialogue
 from ccmu_cli.commands.options import OUTCOME_FORMATS
 from ccmu_cli.model.errors import Fault
-from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import Result
 from ccmu_cli.report.console import Terminal
 from ccmu_cli.report.formats import render
 from ccmu_cli.report.output import check_outputs, write_files
-
-Outcome = TypeVar("Outcome", Result, Frontier)
 
 
 def deliver(

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from ccmu_cli.commands import options
+from ccmu_cli.instance import limits
 
 
 def _count(
@@ -20,8 +21,8 @@ def _count(
 @click.command(
     epilog=options.example("ccmu generate --items 1000 --platforms 10 --overlap 3 -o random.yaml")
 )
-@_count("--items", 1, 5_000_000, "How many items.")
-@_count("--platforms", 1, 5_000_000, "How many platforms.")
+@_count("--items", 1, limits.IMPORTED_ITEMS, "How many items.")
+@_count("--platforms", 1, limits.IMPORTED_ITEMS, "How many platforms.")
 @_count("--choices", 1, 1000, "Each item's picks; repeats are dropped.", 11)
 @_count("--groups", 0, 1000, "How many groups.", 5)
 @_count("--depth", 1, 8, "Levels of nested groups.", 1)
@@ -48,7 +49,7 @@ def generate(tables: bool, output: Path, as_json: bool, quiet: bool, **recipe: A
     """Make a random instance with skewed demand."""
     from ccmu_cli.commands.dialogue import Dialogue
     from ccmu_cli.commands.drafting import write_draft
-    from ccmu_cli.instance import generator, limits
+    from ccmu_cli.instance import generator
 
     if recipe["items"] * recipe["choices"] > limits.EDGES:
         raise click.UsageError(

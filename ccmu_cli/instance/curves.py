@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccmu_cli.instance.rules import Scope, Setting
-from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets, spans
+from ccmu_cli.model.arrays import Floats, Ints, Mask, finite_span, offsets, spans
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import number, quoted
 from ccmu_cli.model.problem import NO_LIMIT
@@ -101,16 +101,9 @@ class _Checker:
 
     def finite_range(self, low: Ints, high: Ints) -> tuple[Ints, Ints]:
         """Where no count is finite, low ends above high: the instance is infeasible."""
-        finite = np.concatenate(
-            ([-1], np.flatnonzero(np.isfinite(self.values)), [len(self.values)])
-        )
         possible = low <= high
-        first = (
-            finite[np.searchsorted(finite, self.start + np.where(possible, low, 0))] - self.start
-        )
-        last = (
-            finite[np.searchsorted(finite, self.start + np.maximum(high, 0), "right") - 1]
-            - self.start
+        first, last = finite_span(
+            self.values, self.start, np.where(possible, low, 0), np.maximum(high, 0)
         )
         some = possible & (first <= high)
         return np.where(some, first, np.where(possible, high + 1, low)), np.where(some, last, high)

@@ -165,7 +165,7 @@ def _assemble(
 
 
 def _warn_of_stranded_items(source: Source, items: Items, edges: Edges) -> None:
-    degree = np.bincount(edges.item[~edges.forbidden], minlength=len(items.ids))
+    degree = edges.allowed_degree(len(items.ids))
     stranded = [items.ids.names[item] for item in np.flatnonzero((degree == 0) & (items.takes > 0))]
     if stranded:
         row = int(np.argmax(items.column.codes == items.column.values.index(stranded[0])))

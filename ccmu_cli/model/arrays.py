@@ -34,6 +34,14 @@ def find(ordered: Ints, wanted: Ints) -> Ints:
     return np.where(ordered[position] == wanted, position, -1)
 
 
+def finite_span(values: Floats, start: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
+    """The least and most k in low..high with `values[start + k]` finite. They cross if none is."""
+    finite = np.concatenate(([-1], np.flatnonzero(np.isfinite(values)), [len(values)]))
+    first = finite[np.searchsorted(finite, start + low)]
+    last = finite[np.searchsorted(finite, start + high, "right") - 1]
+    return first - start, last - start
+
+
 def factorize(keys: Ints, span: int) -> tuple[Ints, Ints]:
     """The distinct keys, all below `span`, in order; and each key's position among them."""
     if span > 4 * len(keys) + 1024:

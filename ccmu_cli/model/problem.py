@@ -32,6 +32,10 @@ class Edges:
     def __len__(self) -> int:
         return len(self.item)
 
+    def allowed_degree(self, items: int) -> Ints:
+        """How many edges of each item are not forbidden."""
+        return np.bincount(self.item[~self.forbidden], minlength=items)
+
 
 @dataclass(frozen=True)
 class CostSource:

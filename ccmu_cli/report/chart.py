@@ -19,13 +19,10 @@ _ROWS, _HEIGHT, _WIDTH = 9, 9, 56
 def show_frontier(terminal: Terminal, problem: Problem, frontier: Frontier) -> None:
     terminal.say((problem.name, "bold"), f" (frontier, {frontier.seconds:.2f} s)")
     points = frontier.points
+    terminal.headline(frontier.status, *verdicts.frontier_verdict(frontier))
     if not points:
-        terminal.headline(
-            frontier.status, frontier.status.capitalize(), "There is no frontier to show."
-        )
         terminal.reasons(frontier.reasons, frontier.loosening)
         return
-    terminal.headline(frontier.status, *verdicts.frontier_verdict(frontier))
     if len(points) > 1:
         _plot(terminal, points)
     spread = np.linspace(0, len(points) - 1, _ROWS).round().astype(int).tolist()

@@ -77,10 +77,7 @@ class Figures:
     def left_out(self) -> int:
         """Unassigned items that have an allowed edge."""
         problem = self.problem
-        has_edge = (
-            np.bincount(problem.edges.item[~problem.edges.forbidden], minlength=len(problem.items))
-            > 0
-        )
+        has_edge = problem.edges.allowed_degree(len(problem.items)) > 0
         return int(np.count_nonzero(has_edge & ~self.placed & (problem.takes > 0)))
 
     @cached_property

@@ -41,7 +41,6 @@ def result_page(problem: Problem, result: Result) -> bytes:
         capacities = [figures.capacity(platform) for platform in platforms]
         largest = int(figures.loads.max(initial=1))
         values |= {
-            "figures": figures,
             "platforms": [
                 (problem.platforms[p], int(figures.loads[p]), c)
                 for p, c in zip(platforms, capacities, strict=True)
@@ -62,24 +61,20 @@ def result_page(problem: Problem, result: Result) -> bytes:
 
 def frontier_page(problem: Problem, frontier: Frontier) -> bytes:
     points = frontier.points
-    values: dict[str, Any] = {"problem": problem, "result": frontier}
-    if not points:
-        return _render(
-            "frontier.html",
-            values | {"verdict": (frontier.status.capitalize(), "There is no frontier to show.")},
-        )
-    suggested = chart.suggested(points)
-    return _render(
-        "frontier.html",
-        values
-        | {
-            "verdict": verdicts.frontier_verdict(frontier),
+    values: dict[str, Any] = {
+        "problem": problem,
+        "result": frontier,
+        "verdict": verdicts.frontier_verdict(frontier),
+    }
+    if points:
+        suggested = chart.suggested(points)
+        values |= {
             "suggested": suggested,
             "command": chart.solve_command(problem, frontier, suggested),
             "across": _Axis.of(points[0].utility, points[-1].utility, 80, 690),
             "up": _Axis.of(points[0].cost, points[-1].cost, 330, 20),
-        },
-    )
+        }
+    return _render("frontier.html", values)
 
 
 @dataclass(frozen=True)

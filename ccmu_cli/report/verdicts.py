@@ -55,6 +55,8 @@ def changes(revision: Revision) -> str:
 
 
 def frontier_verdict(frontier: Frontier) -> tuple[str, str]:
+    if not frontier.points:
+        return frontier.status.capitalize(), "There is no frontier to show."
     points = counted(len(frontier.points), "point")
     if frontier.status == "optimal":
         return "Exact", f"{points}, each an optimal assignment. None lies below their line."

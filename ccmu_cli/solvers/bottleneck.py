@@ -67,7 +67,7 @@ def _cuts(program: Program, items: Ints, counters: Ints) -> Iterator[_Cut]:
     # A count that is capped only by its edges, or by its platform, is no limit of its own.
     spare = (
         np.where(
-            high >= np.append(program.degree, program.counts(np.ones(len(program), bool))),
+            high >= np.append(program.degree, program.counter_degree),
             len(program),
             high,
         )

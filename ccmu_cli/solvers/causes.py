@@ -38,7 +38,7 @@ def _item_causes(problem: Problem) -> list[str]:
         f"and takes at most {takes[item]}."
         for item in np.flatnonzero(pins > takes)[:_MOST_CAUSES]
     ]
-    degree = np.bincount(edges.item[~edges.forbidden], minlength=len(items))
+    degree = edges.allowed_degree(len(items))
     short = (degree < takes) & problem.assign_all
     if stranded := [items[item] for item in np.flatnonzero(short & (degree == 0))]:
         causes.append(f"'assign: all' must place {listing(stranded)}, with no allowed edge.")

@@ -89,7 +89,7 @@ def elastic_core(program: Program, prices: Prices, first: Ints, last: Ints, radi
     """
     core = build_core(program, prices, first, last)
     steps, rows = program.steps, core.items + np.arange(len(program.steps))
-    degree = program.counts(np.ones(len(program), dtype=bool))
+    degree = program.counter_degree
     penalty = np.full(len(steps), radius)
     segments = Segments.joined(
         core.segments,

@@ -107,7 +107,7 @@ def _first_guess(program: Program) -> tuple[Prices, float]:
         float(np.abs(program.per_item(np.maximum, program.utility)).mean()) or program.utility_scale
     )
     pairs = max(program.item_low.sum(), min(program.threshold / top, program.item_high.sum()), 1)
-    degree, depth = program.counts(np.ones(len(program), dtype=bool)), program.family.depth
+    degree, depth = program.counter_degree, program.family.depth
     counters = np.zeros(len(steps))
     for level in np.unique(depth):
         places = pairs * degree[depth == level].sum() / len(program)

@@ -19,7 +19,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Mask, offsets
-from ccmu_cli.solvers.prices import Prices, respond
+from ccmu_cli.solvers.prices import favourites
 from ccmu_cli.solvers.program import Program
 
 Strategy = Literal["ratio", "naive"]
@@ -73,7 +73,7 @@ class _State:
         self.next, self.end = starts[:-1].copy().data, starts[1:].data
         # Memory views index as fast as lists, with no object for each edge.
         self.item, self.utility = program.item[self.order].data, program.utility[self.order].data
-        top = respond(program.with_edge_costs(-program.utility), Prices.zero(program))
+        top = favourites(program)
         self.loss = np.where(top.chosen, 0.0, top.regret)[self.order].data
         self.spare = (
             program.utility_of(top.chosen) - program.threshold + program.greatest_utility_slack

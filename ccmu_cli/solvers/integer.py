@@ -99,7 +99,7 @@ def _solve(
     nodes: int,
     seconds: float,
 ) -> tuple[Mask | None, float, bool]:
-    degree = program.counts(np.ones(len(program), dtype=bool))
+    degree = program.counter_degree
     low, high = np.maximum(program.steps.low, 0), np.minimum(program.steps.high, degree)
     if (low > high).any():
         return None, math.inf, True

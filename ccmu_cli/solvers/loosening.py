@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets, spans
+from ccmu_cli.model.arrays import Floats, Ints, Mask, finite_span, offsets, spans
 from ccmu_cli.model.checker import count
 from ccmu_cli.model.phrases import number
 from ccmu_cli.model.problem import NO_LIMIT, Problem
@@ -84,12 +84,8 @@ def _breaches(problem: Problem) -> Floats:
 def _finite_counts(problem: Problem) -> tuple[Ints, Ints]:
     """Each counter's first and last count with a finite cost; all counts, if it has none."""
     counters, curves = problem.counters, problem.counters.curves
-    finite = np.concatenate(
-        ([-1], np.flatnonzero(np.isfinite(curves.values)), [len(curves.values)])
-    )
-    first = finite[np.searchsorted(finite, curves.start)] - curves.start
-    last = (
-        finite[np.searchsorted(finite, curves.start + counters.degree, "right") - 1] - curves.start
+    first, last = finite_span(
+        curves.values, curves.start, np.zeros_like(counters.degree), counters.degree
     )
     return np.where(first <= last, first, 0), np.where(first <= last, last, counters.degree)
 

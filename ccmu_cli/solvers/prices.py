@@ -101,6 +101,11 @@ def respond(program: Program, prices: Prices) -> Response:
     return Response(program, prices, gain, chosen, entry, exit_)
 
 
+def favourites(program: Program) -> Response:
+    """Each item's most useful edges, with no regard for counters or costs."""
+    return respond(program.with_edge_costs(-program.utility), Prices.zero(program))
+
+
 def _choose_one(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
     best = program.per_item(np.maximum, gain)
     placed = (best > 0) | (program.item_low > 0)

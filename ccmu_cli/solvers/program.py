@@ -114,6 +114,10 @@ class Program:
     def degree(self) -> Ints:
         return np.bincount(self.item, minlength=len(self.item_low))
 
+    @property
+    def counter_degree(self) -> Ints:
+        return self.counts(np.ones(len(self), dtype=bool))
+
     @cached_property
     def first_edge(self) -> Ints:
         return offsets(self.degree)[:-1]
@@ -259,7 +263,7 @@ class Program:
     def binding_counters(self) -> Mask:
         """Counters with a cost that varies, or a range that an assignment could leave."""
         steps = self.steps
-        degree = self.counts(np.ones(len(self), dtype=bool))
+        degree = self.counter_degree
         sloped = (steps.slope_above(steps.low) != 0) | (steps.slope_above(steps.high) != 0)
         binding: Mask = sloped | (steps.low > 0) | (steps.high < degree)
         return binding

@@ -133,7 +133,7 @@ def _solve_core(
     inner = program.restrict(free, fixed)
     steps = inner.steps
     held = program.steps.low - steps.low
-    live = inner.counts(np.ones(len(inner), dtype=bool)) > 0
+    live = inner.counter_degree > 0
     inner, inner_prices = inner.keep_counters(live), Prices(prices.counters[live], prices.utility)
     core = elastic_core(inner, inner_prices, (first - held)[live], (last - held)[live], radius)
 

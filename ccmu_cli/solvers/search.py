@@ -16,7 +16,7 @@ from ccmu_cli.model.result import relative_gap
 from ccmu_cli.solvers.divisors import cost_divisor, lifted_threshold
 from ccmu_cli.solvers.estimate import Estimate
 from ccmu_cli.solvers.integer import Effort, search_core
-from ccmu_cli.solvers.prices import Prices, respond
+from ccmu_cli.solvers.prices import Prices, favourites, respond
 from ccmu_cli.solvers.program import Program
 from ccmu_cli.solvers.relaxation import Relaxation, relax
 from ccmu_cli.solvers.rounding import round_assignment
@@ -96,8 +96,7 @@ class Search:
     def relax_root(self, hint: Estimate | None = None) -> None:
         """Solves the LP, unless the hinted prices, or none at all, settle the matter."""
         program = self.program
-        selfish = program.with_edge_costs(-program.utility)
-        top = respond(selfish, Prices.zero(program)).chosen
+        top = favourites(program).chosen
         if program.utility_of(top) < program.threshold - program.greatest_utility_slack:
             self.raise_bound(math.inf)
             return
@@ -108,7 +107,7 @@ class Search:
             width = hint.error if hint else program.step_range[0]
             self.root = Relaxation(self.best.astype(float), response, width)
         else:
-            del selfish, response
+            del response
             self.root = relax(program, hint)
         self.raise_bound(math.inf if self.root is None else self.root.bound)
 
