@@ -19,9 +19,9 @@ from ccmu_cli.api.solving import reach, run
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.conclusion import conclude
-from ccmu_cli.solvers.standing import Job
-from ccmu_cli.solvers.translation import translate
+from ccmu_cli.solvers.jobs.build_result import conclude
+from ccmu_cli.solvers.jobs.job import Job
+from ccmu_cli.solvers.program.translation import translate
 
 LP_PEERS = ("GLOP", "HiGHS", "HiGHS IPM")
 INTEGER_PEERS = ("HiGHS", "CP-SAT")
@@ -100,7 +100,7 @@ def _solve(
         )
         return outcome.value, outcome.seconds
     # Imports are not timed for a peer, so the one that ccmu puts off is made here.
-    import ccmu_cli.solvers.primal_dual  # noqa: F401
+    import ccmu_cli.solvers.flow.primal_dual  # noqa: F401
 
     method = "auto" if gap is not None else "lp-bound" if structure_of(problem).crossing else "lp"
     result = run(Job(problem, method, Threshold(threshold), cap, gap or 0), conclude, None)

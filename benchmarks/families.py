@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ccmu_cli.instance.draft import Draft
-from ccmu_cli.instance.generator import Recipe, generate
+from ccmu_cli.authoring.draft import Draft
+from ccmu_cli.authoring.generator import Recipe, generate
 
 Family = Callable[[int], Draft]
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
-from ccmu_cli.solvers.program import Program
+from ccmu_cli.solvers.program.integer_program import Program
 
 # CP-SAT takes whole numbers in its rows. The families' utilities have four decimals at most.
 _DECIMALS = 4
@@ -131,7 +131,7 @@ def highs_ipm(model: WholeModel, cap: float, gap: float | None) -> Outcome:
 def _ortools(
     engine: str, model: WholeModel, settings: str, cap: float, whole_numbers: bool
 ) -> Outcome:
-    from ccmu_cli.solvers.linear import LinearModel, Status, run
+    from ccmu_cli.solvers.lp.glop import LinearModel, Status, run
 
     built = LinearModel(
         model.matrix, model.row_low, model.row_high, model.upper, model.cost

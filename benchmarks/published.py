@@ -12,8 +12,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from ccmu_cli.authoring.movielens import import_movielens
 from ccmu_cli.instance.loader import load_mapping
-from ccmu_cli.instance.movielens import import_movielens
 from ccmu_cli.model.problem import Problem
 
 PAPER_COSTS = {"platform": "x^2 + 3*x", "group": "2*x^2"}

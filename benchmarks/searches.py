@@ -11,11 +11,12 @@ from unittest import mock
 
 from benchmarks.process import print_header, print_row
 from ccmu_cli import Problem, solve
-from ccmu_cli.instance.generator import Recipe, generate
+from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.instance.loader import load_mapping
-from ccmu_cli.solvers import integer, linear
-from ccmu_cli.solvers.search import Goal, Search
-from ccmu_cli.solvers.translation import translate
+from ccmu_cli.solvers.lp import glop as linear
+from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.search import restricted_mip as integer
+from ccmu_cli.solvers.search.exact_search import Goal, Search
 
 _SHARES = (40, 60, 80, 90, 99)
 _ENGINES = {

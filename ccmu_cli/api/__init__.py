@@ -7,10 +7,10 @@ from ccmu_cli.api.solving import Interrupted as Interrupted
 from ccmu_cli.api.solving import frontier as frontier
 from ccmu_cli.api.solving import greedy as greedy
 from ccmu_cli.api.solving import solve as solve
-from ccmu_cli.model.audit import Audit as Audit
+from ccmu_cli.checks.audit import Audit as Audit
+from ccmu_cli.checks.explanation import Explanation as Explanation
 from ccmu_cli.model.errors import Fault as Fault
 from ccmu_cli.model.errors import InvalidInputError as InvalidInputError
-from ccmu_cli.model.explanation import Explanation as Explanation
 from ccmu_cli.model.frontier import Frontier as Frontier
 from ccmu_cli.model.problem import Problem as Problem
 from ccmu_cli.model.result import Result as Result

@@ -9,10 +9,10 @@ import numpy as np
 
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
 from ccmu_cli.api.solving import TIME_LIMIT, reach
-from ccmu_cli.instance.text import composed, label
-from ccmu_cli.model.audit import Audit, Solution, ThresholdSource, audit, locate
+from ccmu_cli.checks.audit import Audit, Solution, ThresholdSource, audit, locate
+from ccmu_cli.checks.explanation import Explainer, Explanation
+from ccmu_cli.files.text import composed, label
 from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError
-from ccmu_cli.model.explanation import Explainer, Explanation
 from ccmu_cli.model.overview import Overview, Validation
 from ccmu_cli.model.phrases import did_you_mean, quoted
 from ccmu_cli.model.problem import Problem

@@ -11,8 +11,8 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, relative_gap, worst_status
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.conclusion import conclude
-from ccmu_cli.solvers.standing import Job
+from ccmu_cli.solvers.jobs.build_result import conclude
+from ccmu_cli.solvers.jobs.job import Job
 
 METHODS = ("greedy-naive", "greedy-ratio", "lp-bound", "lp", "auto")
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ccmu_cli.checks.audit import Solution
+from ccmu_cli.files.text import composed
 from ccmu_cli.instance.loader import load_file, load_mapping
+from ccmu_cli.instance.schema_errors import split_advice
 from ccmu_cli.instance.solution import read_solution
-from ccmu_cli.instance.text import composed
-from ccmu_cli.instance.validation import split_advice
-from ccmu_cli.model.audit import Solution
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result

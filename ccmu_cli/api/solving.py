@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
-from ccmu_cli.model.earlier import Earlier
+from ccmu_cli.checks.kept_result import Earlier
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.phrases import listing, number, percent, quoted
@@ -16,9 +16,9 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, relative_gap
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import LARGEST_NUMBER, Threshold
-from ccmu_cli.solvers.conclusion import conclude, conclude_frontier
-from ccmu_cli.solvers.standing import Job, Standing
-from ccmu_cli.solvers.worker import supervise
+from ccmu_cli.solvers.jobs.build_result import conclude, conclude_frontier
+from ccmu_cli.solvers.jobs.job import Job, Standing
+from ccmu_cli.solvers.jobs.worker import supervise
 
 Outcome = TypeVar("Outcome", Result, Frontier)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 _FORMATS = (".json", ".csv", ".xlsx")
 
@@ -44,10 +44,10 @@ def bench(
     """Compare the greedies, the LP and the default solve."""
     from ccmu_cli import api
     from ccmu_cli.api.comparing import compare
-    from ccmu_cli.commands.dialogue import EXIT_CODES, Dialogue
+    from ccmu_cli.commands.shared.messages import EXIT_CODES, Dialogue
+    from ccmu_cli.files.atomic_write import check_outputs, write_files
     from ccmu_cli.report.formats import render_bench
-    from ccmu_cli.report.judgements import show_bench
-    from ccmu_cli.report.output import check_outputs, write_files
+    from ccmu_cli.report.terminal.checks import show_bench
 
     dialogue = Dialogue(as_json, quiet)
     with dialogue.progress() as progress:

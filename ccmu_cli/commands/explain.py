@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 
 @click.command(
@@ -31,8 +31,8 @@ def explain(file: Path, solution: Path, as_json: bool, quiet: bool, **question: 
     With neither --item nor --platform, list the hard rules that bind.
     """
     from ccmu_cli import api
-    from ccmu_cli.commands.dialogue import Dialogue
-    from ccmu_cli.report.judgements import show_explanation
+    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.report.terminal.checks import show_explanation
 
     dialogue = Dialogue(as_json, quiet)
     with dialogue.progress() as progress:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 
 @click.command(epilog=options.example("ccmu frontier schools.yaml -o frontier.html"))
@@ -24,7 +24,7 @@ from ccmu_cli.commands import options
 def frontier(**arguments: Any) -> int:
     """Show what each level of utility costs."""
     from ccmu_cli import api
-    from ccmu_cli.commands.delivery import deliver
-    from ccmu_cli.report.chart import show_frontier
+    from ccmu_cli.commands.shared.solve_and_write import deliver
+    from ccmu_cli.report.terminal.frontier import show_frontier
 
     return deliver(api.frontier, show_frontier, **arguments)

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from ccmu_cli.commands import options
-from ccmu_cli.instance import limits
+from ccmu_cli.commands.shared import options
+from ccmu_cli.files import limits
 
 
 def _count(
@@ -47,9 +47,9 @@ def _count(
 @options.manners
 def generate(tables: bool, output: Path, as_json: bool, quiet: bool, **recipe: Any) -> int:
     """Make a random instance with skewed demand."""
-    from ccmu_cli.commands.dialogue import Dialogue
-    from ccmu_cli.commands.drafting import write_draft
-    from ccmu_cli.instance import generator
+    from ccmu_cli.authoring import generator
+    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.write_instance import write_draft
 
     if recipe["items"] * recipe["choices"] > limits.EDGES:
         raise click.UsageError(

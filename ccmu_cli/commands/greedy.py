@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 
 @click.command(epilog=options.example("ccmu greedy schools.yaml --strategy naive"))
@@ -24,7 +24,7 @@ from ccmu_cli.commands import options
 def greedy(**arguments: Any) -> int:
     """Run a greedy baseline, with the LP bound beside it."""
     from ccmu_cli import api
-    from ccmu_cli.commands.delivery import deliver
-    from ccmu_cli.report.summary import show_result
+    from ccmu_cli.commands.shared.solve_and_write import deliver
+    from ccmu_cli.report.terminal.result import show_result
 
     return deliver(api.greedy, show_result, **arguments)

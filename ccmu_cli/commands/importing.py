@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 _platform_cost = click.option(
     "--platform-cost",
@@ -54,9 +54,9 @@ def movielens(
     quiet: bool,
 ) -> int:
     """MovieLens 100K: users in age groups, and movies."""
-    from ccmu_cli.commands.dialogue import Dialogue
-    from ccmu_cli.commands.drafting import with_settings, write_draft
-    from ccmu_cli.instance.movielens import FILES, import_movielens
+    from ccmu_cli.authoring.movielens import FILES, import_movielens
+    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.write_instance import with_settings, write_draft
 
     draft = with_settings(
         import_movielens(folder, top), threshold, {"platform": platform_cost, "group": group_cost}
@@ -120,10 +120,10 @@ def preflib(
     quiet: bool,
 ) -> int:
     """A ranked or categorical PrefLib file. Voters become items."""
-    from ccmu_cli.commands.dialogue import Dialogue
-    from ccmu_cli.commands.drafting import with_settings, write_draft
-    from ccmu_cli.instance.faults import Faults
-    from ccmu_cli.instance.preflib import import_preflib, read_supervisors, swapped
+    from ccmu_cli.authoring.preflib import import_preflib, read_supervisors, swapped
+    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.write_instance import with_settings, write_draft
+    from ccmu_cli.files.faults import Faults
 
     faults = Faults()
     draft = import_preflib(file, scores, faults)

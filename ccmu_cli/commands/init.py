@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 _SECONDS = 20
 
@@ -20,14 +20,14 @@ def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> 
     It guesses what each table holds, and says so in the file's comments.
     """
     from ccmu_cli.api.checking import overview
-    from ccmu_cli.commands.dialogue import Dialogue
-    from ccmu_cli.commands.drafting import write_instance
-    from ccmu_cli.instance.faults import Faults
-    from ccmu_cli.instance.guessing.starter import guess_instance
+    from ccmu_cli.authoring.guessing.starter import guess_instance
+    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.write_instance import write_instance
+    from ccmu_cli.files.atomic_write import check_outputs, unused_name, write_files
+    from ccmu_cli.files.faults import Faults
+    from ccmu_cli.files.text import STANDARD_INPUT, label
     from ccmu_cli.instance.loader import load_mapping
-    from ccmu_cli.instance.text import STANDARD_INPUT, label
     from ccmu_cli.model.errors import Fault, InvalidInputError
-    from ccmu_cli.report.output import check_outputs, unused_name, write_files
 
     if STANDARD_INPUT in map(str, tables):
         raise click.UsageError("An instance refers to its tables by name, so - cannot be one.")

@@ -18,12 +18,12 @@ from ccmu_cli.commands import (
     greedy,
     importing,
     init,
-    options,
     sample,
     schema,
     solve,
     validate,
 )
+from ccmu_cli.commands.shared import options
 
 _EXIT_CODES = (
     "Exit codes: 0 an answer, 2 bad input, 3 proven impossible, "
@@ -66,7 +66,7 @@ def main(arguments: Sequence[str]) -> int:
         # Click exits with 1 when help meets a closed pipe, and 1 means a bug.
         return 0
     except (Exception, KeyboardInterrupt) as error:
-        from ccmu_cli.commands.failure import report_failure
+        from ccmu_cli.commands.shared.error_exit import report_failure
 
         return report_failure(error, as_json="--json" in arguments)
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 
 @click.command(epilog=options.example("ccmu sample school-choice -o schools.yaml"))
@@ -18,8 +18,8 @@ from ccmu_cli.commands import options
 )
 def sample(name: str | None, output: Path | None) -> int:
     """List the sample instances, or print one."""
-    from ccmu_cli.commands.dialogue import Dialogue
-    from ccmu_cli.instance.samples import sample_text, sample_titles
+    from ccmu_cli.authoring.samples import sample_text, sample_titles
+    from ccmu_cli.commands.shared.messages import Dialogue
 
     dialogue = Dialogue(as_json=False, quiet=False)
     if name is None and output is None:

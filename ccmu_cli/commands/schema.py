@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 
 @click.command(epilog=options.example("ccmu schema instance -o instance.schema.json"))
@@ -19,7 +19,7 @@ from ccmu_cli.commands import options
 )
 def schema(kind: str, output: Path | None) -> int:
     """Print the JSON Schema of an instance or a result."""
-    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.commands.shared.messages import Dialogue
     from ccmu_cli.instance.schema import Instance
     from ccmu_cli.model.result import Result
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 
 @click.command(
@@ -49,7 +49,7 @@ def solve(**arguments: Any) -> int:
     FILE is a YAML or JSON instance, or - for standard input.
     """
     from ccmu_cli import api
-    from ccmu_cli.commands.delivery import deliver
-    from ccmu_cli.report.summary import show_result
+    from ccmu_cli.commands.shared.solve_and_write import deliver
+    from ccmu_cli.report.terminal.result import show_result
 
     return deliver(api.solve, show_result, **arguments)

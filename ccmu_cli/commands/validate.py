@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ccmu_cli.commands import options
+from ccmu_cli.commands.shared import options
 
 if TYPE_CHECKING:
-    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.commands.shared.messages import Dialogue
 
 
 @click.command(
@@ -35,7 +35,7 @@ def validate(
     quiet: bool,
 ) -> int:
     """Check instance files, or anybody's assignment."""
-    from ccmu_cli.commands.dialogue import Dialogue
+    from ccmu_cli.commands.shared.messages import Dialogue
 
     if solution is None:
         return _check_files(Dialogue(as_json, quiet), files, threshold, time_limit)
@@ -46,8 +46,8 @@ def validate(
 
 def _check_solution(dialogue: Dialogue, file: Path, solution: Path, threshold: str | None) -> int:
     from ccmu_cli import api
-    from ccmu_cli.commands.dialogue import EXIT_CODES
-    from ccmu_cli.report.judgements import show_audit
+    from ccmu_cli.commands.shared.messages import EXIT_CODES
+    from ccmu_cli.report.terminal.checks import show_audit
 
     with dialogue.progress() as progress:
         audit = api.check(api.load(file, progress=progress), solution, threshold=threshold)
@@ -60,8 +60,8 @@ def _check_files(
     dialogue: Dialogue, files: tuple[Path, ...], threshold: str | None, time_limit: float
 ) -> int:
     from ccmu_cli.api.checking import validate_files
-    from ccmu_cli.commands.dialogue import EXIT_CODES
-    from ccmu_cli.report.judgements import show_validation
+    from ccmu_cli.commands.shared.messages import EXIT_CODES
+    from ccmu_cli.report.terminal.checks import show_validation
 
     with dialogue.progress() as progress:
         validation = validate_files(files, threshold, time_limit, progress)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccmu_cli.instance import limits, schema
-from ccmu_cli.instance.column import Column, Ids, encode, refuse_repeated_ids
-from ccmu_cli.instance.curves import tabulate
-from ccmu_cli.instance.roster import Items, Platforms
+from ccmu_cli.files import limits
+from ccmu_cli.files.tables.column import Column, Ids, encode, refuse_repeated_ids
+from ccmu_cli.instance import schema
+from ccmu_cli.instance.costs.curves import tabulate
+from ccmu_cli.instance.lists.roster import Items, Platforms
 from ccmu_cli.instance.rules import Layer, Scope, apply_rules, by_setting, limits_of, select
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, factorize

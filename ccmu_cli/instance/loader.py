@@ -11,14 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from ccmu_cli.instance import limits, schema
+from ccmu_cli.files import limits
+from ccmu_cli.files.faults import Faults
+from ccmu_cli.files.text import decode, label, read_bytes
+from ccmu_cli.files.yaml_json import Document, parse
+from ccmu_cli.instance import schema
 from ccmu_cli.instance.counters import SKIPPED_POOL, build_counters, read_pools
-from ccmu_cli.instance.document import Document, parse
-from ccmu_cli.instance.edges import SKIPPED_PAIR, join_edges
-from ccmu_cli.instance.faults import Faults
 from ccmu_cli.instance.fingerprint import fingerprint
-from ccmu_cli.instance.pairs import Pairs, read_pairs
-from ccmu_cli.instance.roster import (
+from ccmu_cli.instance.lists.edge_layouts import Pairs, read_pairs
+from ccmu_cli.instance.lists.edges import SKIPPED_PAIR, join_edges
+from ccmu_cli.instance.lists.roster import (
     Items,
     Platforms,
     items_named_by,
@@ -27,9 +29,8 @@ from ccmu_cli.instance.roster import (
     read_platforms,
 )
 from ccmu_cli.instance.rules import SKIPPED_RULE
+from ccmu_cli.instance.schema_errors import salvaged
 from ccmu_cli.instance.source import Source
-from ccmu_cli.instance.text import decode, label, read_bytes
-from ccmu_cli.instance.validation import salvaged
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import counted, listing
 from ccmu_cli.model.problem import Edges, Problem

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from ccmu_cli.files.faults import Place
+from ccmu_cli.files.tables.column import Column, Ids, folded
 from ccmu_cli.instance import schema
-from ccmu_cli.instance.column import Column, Ids, folded
-from ccmu_cli.instance.cost import Cost
-from ccmu_cli.instance.faults import Place
-from ccmu_cli.instance.formula import Formula
+from ccmu_cli.instance.costs.formula import Formula
+from ccmu_cli.instance.costs.value_list import Cost
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.arrays import Floats, Ints
 from ccmu_cli.model.errors import InvalidInputError

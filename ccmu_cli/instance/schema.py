@@ -18,10 +18,10 @@ from pydantic import (
     model_validator,
 )
 
-from ccmu_cli.instance.cost import Cost, ValueList
-from ccmu_cli.instance.formula import Formula, FormulaError
-from ccmu_cli.instance.numbers import to_number
-from ccmu_cli.instance.text import composed
+from ccmu_cli.files.numbers import to_number
+from ccmu_cli.files.text import composed
+from ccmu_cli.instance.costs.formula import Formula, FormulaError
+from ccmu_cli.instance.costs.value_list import Cost, ValueList
 from ccmu_cli.model.phrases import quoted
 from ccmu_cli.model.problem import NO_LIMIT
 from ccmu_cli.model.result import FORMAT_VERSION

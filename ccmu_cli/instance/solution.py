@@ -10,21 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from ccmu_cli.instance import limits, schema
-from ccmu_cli.instance.column import Column, trimmed, without_decimals
-from ccmu_cli.instance.document import Document, parse
-from ccmu_cli.instance.faults import Faults
+from ccmu_cli.checks.audit import Solution
+from ccmu_cli.files import limits
+from ccmu_cli.files.faults import Faults
+from ccmu_cli.files.formula_guard import unguarded
+from ccmu_cli.files.tables.column import Column, trimmed, without_decimals
+from ccmu_cli.files.tables.table import parse_table
+from ccmu_cli.files.tables.workbook import is_workbook, sheet_names
+from ccmu_cli.files.text import decode, label, read_bytes
+from ccmu_cli.files.yaml_json import Document, parse
+from ccmu_cli.instance import schema
+from ccmu_cli.instance.schema_errors import split_advice, validated
 from ccmu_cli.instance.source import Source
-from ccmu_cli.instance.table import parse_table
-from ccmu_cli.instance.text import decode, label, read_bytes
-from ccmu_cli.instance.validation import split_advice, validated
-from ccmu_cli.instance.workbook import is_workbook, sheet_names
-from ccmu_cli.model.audit import Solution
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import listing, quoted
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import FORMAT_VERSION, Result
-from ccmu_cli.model.spreadsheet import unguarded
 
 
 def read_solution(path: Path, problem: Problem) -> Solution:

@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ccmu_cli.files.faults import Faults, Place
+from ccmu_cli.files.tables.column import Column, encode
+from ccmu_cli.files.tables.table import Table, read_table
+from ccmu_cli.files.text import composed
+from ccmu_cli.files.yaml_json import Document
 from ccmu_cli.instance import schema
-from ccmu_cli.instance.column import Column, encode
-from ccmu_cli.instance.document import Document
-from ccmu_cli.instance.faults import Faults, Place
-from ccmu_cli.instance.table import Table, read_table
-from ccmu_cli.instance.text import composed
-from ccmu_cli.instance.validation import split_advice
+from ccmu_cli.instance.schema_errors import split_advice
 from ccmu_cli.model.errors import InvalidInputError
 
 T = TypeVar("T")

@@ -8,7 +8,7 @@ from ccmu_cli.model.frontier import Frontier, Point
 from ccmu_cli.model.overview import Bench, BenchRow
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
-from ccmu_cli.report import sheets
+from ccmu_cli.report import spreadsheets as sheets
 
 _INDENTED_PAIRS = 20_000
 
@@ -23,7 +23,7 @@ def render(outcome: Result | Frontier, suffix: str, problem: Problem) -> bytes |
     if suffix == ".json":
         return to_json(outcome)
     if suffix == ".html":
-        from ccmu_cli.report import page
+        from ccmu_cli.report import html as page
 
         return (
             page.result_page(problem, outcome)

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from hypothesis import given
 from hypothesis import strategies as st
-
-import ccmu_cli
-from ccmu_cli.commands.main import main
 from tests.instance.test_documents import CLEAN
 from tests.instance.test_importers import HEADER
 from tests.instance.test_init import FORM, ROOMS
 from tests.instance.test_tables import BIDS
+
+import ccmu_cli
+from ccmu_cli.commands.main import main
 
 ODD = st.sampled_from(
     [

@@ -9,12 +9,14 @@ from pytest import approx
 
 import ccmu_cli as ccmu
 from benchmarks.peers import WholeModel, highs
-from ccmu_cli.instance.generator import Recipe, generate
+from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers import network, search, ties
-from ccmu_cli.solvers.integer import Effort, search_core
-from ccmu_cli.solvers.relaxation import WHOLE_EDGES, relax
-from ccmu_cli.solvers.translation import translate
+from ccmu_cli.solvers.flow import min_cost_flow as network
+from ccmu_cli.solvers.lp import tie_sampling as ties
+from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, relax
+from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.search import exact_search as search
+from ccmu_cli.solvers.search.restricted_mip import Effort, search_core
 from tests.oracle import seeds
 
 COSTS = [

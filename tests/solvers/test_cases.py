@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import ccmu_cli as ccmu
-from ccmu_cli.instance.generator import Recipe, generate
-from ccmu_cli.solvers import greedy
+from ccmu_cli.authoring.generator import Recipe, generate
+from ccmu_cli.solvers.search import greedy
 from tests.oracle import pairs_of
 
 CASES = Path(__file__).parent.parent / "cases"
@@ -38,8 +38,8 @@ def test_rounding_follows_the_whole_cycle_past_the_papers_guarantee():
 def test_rounding_pushes_only_the_cycles_that_it_needs():
     import numpy as np
 
-    from ccmu_cli.solvers.rounding import round_assignment
-    from ccmu_cli.solvers.translation import translate
+    from ccmu_cli.solvers.lp.rounding import round_assignment
+    from ccmu_cli.solvers.program.translation import translate
 
     names = list("abcd")
     problem = ccmu.load(

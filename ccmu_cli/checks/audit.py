@@ -1,0 +1,180 @@
+"""Judges somebody's assignment, and whatever they claim for it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ccmu_cli.checks.certificate import proven_bound
+from ccmu_cli.checks.checker import MOST_LISTED, Score, score
+from ccmu_cli.model.arrays import Ints
+from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.phrases import number
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import FORMAT_VERSION, Number, Record, Result, relative_gap
+
+ThresholdSource = Literal["flag", "result", "file"]
+
+AGREEMENT = 2e-9
+"""Two figures agree within this share of the costs involved."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Pairs of ids, and the result file that they came from, if any."""
+
+    pairs: Sequence[tuple[str, str]]
+    result: Result | None = None
+    unassigned: Sequence[str] = ()
+    warnings: Sequence[Fault] = ()
+
+
+class Claim(Record):
+    subject: Literal["instance", "cost", "utility", "gap", "lp_bound", "bound", "optimal"]
+    verdict: Literal["verified", "unverified", "false"]
+    message: str
+
+
+class Audit(Record):
+    """What ccmu validate --solution returns."""
+
+    version: int = FORMAT_VERSION
+    status: Literal["feasible", "infeasible"]
+    fingerprint: str
+    threshold: Number | None
+    threshold_source: ThresholdSource | None
+    cost: Number | None
+    utility: Number
+    load_cost: Number | None
+    group_cost: Number | None
+    lp_bound: Number | None
+    """The bound recomputed from the result's certificate."""
+    claims: list[Claim]
+    reasons: list[str]
+    """Each broken rule and each false claim."""
+    warnings: list[Fault]
+
+
+def locate(problem: Problem, pairs: Sequence[tuple[str, str]]) -> Ints:
+    """The edge of each pair of ids, or -1."""
+    items = np.array([problem.item_index.get(item, -1) for item, _ in pairs], dtype=np.int64)
+    platforms = np.array([problem.platform_index.get(at, -1) for _, at in pairs], dtype=np.int64)
+    return problem.find_edges(items, platforms)
+
+
+def audit(
+    problem: Problem,
+    solution: Solution,
+    threshold: float | None,
+    threshold_source: ThresholdSource | None,
+) -> Audit:
+    edges = locate(problem, solution.pairs)
+    scored = score(problem, edges[edges >= 0], threshold)
+    strays = [solution.pairs[int(pair)] for pair in np.flatnonzero(edges < 0)[:MOST_LISTED]]
+    reasons = [f"{item} is at {at}, and the instance has no such edge." for item, at in strays]
+    claims: list[Claim] = []
+    lp_bound = None
+    if solution.result is not None:
+        claims, lp_bound = _judge(problem, solution.result, scored, threshold)
+    reasons += scored.violations + [claim.message for claim in claims if claim.verdict == "false"]
+    return Audit(
+        status="infeasible" if reasons else "feasible",
+        fingerprint=problem.fingerprint,
+        threshold=threshold,
+        threshold_source=threshold_source,
+        cost=scored.cost,
+        utility=scored.utility,
+        load_cost=scored.load_cost,
+        group_cost=scored.group_cost,
+        lp_bound=lp_bound,
+        claims=claims,
+        reasons=reasons,
+        warnings=[*problem.warnings, *solution.warnings],
+    )
+
+
+def _judge(
+    problem: Problem, result: Result, scored: Score, threshold: float | None
+) -> tuple[list[Claim], float | None]:
+    if result.fingerprint not in (None, problem.fingerprint):
+        message = "The result was made for another instance: it is scored, but its proof is void."
+        return [Claim(subject="instance", verdict="unverified", message=message)], None
+
+    size = float(np.abs(scored.costs[np.isfinite(scored.costs)]).sum())
+    slack = AGREEMENT * (size + abs(problem.counters.absent_cost))
+    claims = [
+        *_compare("cost", result.cost, scored.cost, slack / 1000),
+        *_compare("utility", result.utility, scored.utility, 1e-12 * abs(scored.utility)),
+    ]
+    proven = None
+    if result.certificate is not None and result.threshold is not None:
+        try:
+            bound = proven_bound(problem, result.certificate, result.threshold)
+        except ValueError as error:
+            message = f"The certificate proves nothing: {error}."
+            claims.append(Claim(subject="lp_bound", verdict="false", message=message))
+        else:
+            slack += bound.rounding + AGREEMENT * abs(bound.value)
+            claims += _compare("lp_bound", result.lp_bound, bound.value, slack)
+            # A bound for one threshold holds for every higher one, and for no lower one.
+            if threshold is not None and threshold >= result.threshold:
+                proven = bound.value
+    elif result.lp_bound is not None:
+        message = "The result has no certificate for its LP bound."
+        claims.append(Claim(subject="lp_bound", verdict="unverified", message=message))
+    if scored.cost is not None:
+        claims += _judge_bound(result, scored.cost, -math.inf if proven is None else proven, slack)
+    return claims, proven
+
+
+def _compare(
+    subject: Literal["cost", "utility", "lp_bound"],
+    claimed: float | None,
+    actual: float | None,
+    slack: float,
+) -> list[Claim]:
+    if claimed is None or actual is None:
+        return []
+    noun = "LP bound" if subject == "lp_bound" else subject
+    basis = "prices" if subject == "lp_bound" else "pairs"
+    if abs(claimed - actual) <= slack:
+        message = f"The {noun} of {number(claimed)} follows from the result's {basis}."
+        return [Claim(subject=subject, verdict="verified", message=message)]
+    message = f"The result claims a {noun} of {number(claimed)}; its {basis} give {number(actual)}."
+    return [Claim(subject=subject, verdict="false", message=message)]
+
+
+def _judge_bound(result: Result, cost: float, proven: float, slack: float) -> list[Claim]:
+    claims = []
+    bound = result.bound
+    if bound is not None and result.gap is not None:
+        stated = relative_gap(cost if result.cost is None else result.cost, bound)
+        if abs(result.gap - stated) > 1e-6:
+            message = f"The result claims a gap of {result.gap:g}; its figures give {stated:g}."
+            claims.append(Claim(subject="gap", verdict="false", message=message))
+    subject: Literal["optimal", "bound"] = "optimal" if result.status == "optimal" else "bound"
+    if subject == "optimal":
+        if bound is not None and bound < cost - slack:
+            message = f"The result claims to be optimal, with a bound of only {number(bound)}."
+            return [*claims, Claim(subject=subject, verdict="false", message=message)]
+        bound = max(cost, cost if bound is None else bound)
+    if bound is None:
+        return claims
+
+    noun = "Optimality" if subject == "optimal" else f"The bound of {number(bound)}"
+    verdict: Literal["verified", "unverified", "false"]
+    if bound > cost + slack:
+        verdict, message = "false", f"The bound of {number(bound)} is above this assignment's cost."
+    elif bound <= proven + slack:
+        verdict, message = "verified", f"{noun} follows from the result's prices."
+    else:
+        verdict, message = "unverified", f"{noun} rests on the solver's search."
+        if math.isfinite(proven):
+            message += (
+                f" The prices show that no answer saves more than {number(cost - proven, 6)}."
+            )
+    return [*claims, Claim(subject=subject, verdict=verdict, message=message)]

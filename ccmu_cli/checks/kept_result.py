@@ -1,0 +1,64 @@
+"""A published assignment, seen from a changed instance."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from ccmu_cli.checks.audit import Solution, locate
+from ccmu_cli.model.arrays import Ints, Mask
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Move, Pair, Revision
+
+
+@dataclass(frozen=True)
+class Earlier:
+    platforms: dict[str, list[str]]
+    """Where each item of the old result was. An unassigned one has an empty list."""
+    returning: Mask
+    places: Ints
+    had: Mask
+    """The edges that the old result chose."""
+    move_cost: float | None
+
+    @classmethod
+    def of(cls, problem: Problem, solution: Solution, move_cost: float | None) -> Earlier:
+        platforms: dict[str, list[str]] = {item: [] for item in solution.unassigned} | _by_item(
+            dict.fromkeys(solution.pairs)
+        )
+        places = np.array(
+            [len(platforms[item]) if item in platforms else -1 for item in problem.items],
+            dtype=np.int64,
+        )
+        had = np.zeros(len(problem.edges), dtype=bool)
+        edges = locate(problem, solution.pairs)
+        had[edges[edges >= 0]] = True
+        return cls(platforms, places >= 0, np.maximum(places, 0), had, move_cost)
+
+    def compared_with(self, problem: Problem, assignment: list[Pair]) -> Revision:
+        now = _by_item((pair.item, pair.platform) for pair in assignment)
+        moves = [
+            Move(item=item, old=left, new=joined)
+            for item in problem.items
+            if (old := self.platforms.get(item)) is not None and old != (new := now.get(item, []))
+            for left, joined in zip_longest(
+                [p for p in old if p not in new], [p for p in new if p not in old]
+            )
+        ]
+        return Revision(
+            move_cost=self.move_cost,
+            moves=moves,
+            arrived=[item for item in problem.items if item not in self.platforms],
+            departed=[item for item in self.platforms if item not in problem.item_index],
+        )
+
+
+def _by_item(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    platforms = defaultdict(list)
+    for item, platform in pairs:
+        platforms[item].append(platform)
+    return dict(platforms)

@@ -1,0 +1,52 @@
+"""Turns whatever ended a command into a message and an exit code."""
+
+from __future__ import annotations
+
+import errno
+import traceback
+
+import click
+
+from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Dialogue
+from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError
+
+
+def report_failure(error: BaseException, as_json: bool) -> int:
+    dialogue = Dialogue(as_json, quiet=False)
+    match error:
+        case click.Abort() | KeyboardInterrupt():
+            dialogue.fail("unknown", reasons=["The run was interrupted."])
+            return INTERRUPTED
+        case click.ClickException() if not as_json:
+            error.show()
+            return EXIT_CODES["invalid"]
+        case click.ClickException():
+            return dialogue.fail("invalid", [Fault(error.format_message(), "See --help.")])
+        case InvalidInputError():
+            return dialogue.fail("invalid", error.errors)
+        case RuleError():
+            return dialogue.fail("infeasible", reasons=error.args)
+        case UndecidedError():
+            return dialogue.fail("unknown", reasons=error.args)
+        case MemoryError():
+            return dialogue.fail(
+                "invalid",
+                [
+                    Fault(
+                        "There is not enough memory.",
+                        "Keep long lists in CSV tables, or use fewer edges.",
+                    )
+                ],
+            )
+        case OSError(errno=errno.ENOSPC | errno.EFBIG):
+            dialogue.out.on_broken_pipe()
+            return Dialogue(False, False).fail(
+                "invalid",
+                [Fault(f"The output cannot be written: {error.strerror}.", "Free some space.")],
+            )
+    traceback.print_exception(error)
+    last_line = str(error).strip().rpartition("\n")[2]
+    return dialogue.fail(
+        "error",
+        [Fault(f"This is a bug in ccmu: {last_line}", "Please report it, with the instance.")],
+    )

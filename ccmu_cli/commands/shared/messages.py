@@ -1,0 +1,120 @@
+"""How a command talks: progress and warnings to standard error, its outcome to standard output."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel
+from rich.live import Live
+from rich.spinner import Spinner
+
+from ccmu_cli.files.atomic_write import check_outputs, write_files
+from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.result import FORMAT_VERSION, Record, Result, Status
+from ccmu_cli.report.formats import to_json
+from ccmu_cli.report.terminal.console import Terminal, text
+
+EXIT_CODES: dict[Status, int] = {
+    "optimal": 0,
+    "feasible": 0,
+    "valid": 0,
+    "error": 1,
+    "invalid": 2,
+    "infeasible": 3,
+    "unknown": 4,
+}
+INTERRUPTED = 130
+_QUIET_START = 0.3
+"""Seconds before the live line appears, so that a quick run does not flicker."""
+
+Shown = TypeVar("Shown", bound=BaseModel)
+
+
+class Written(Record):
+    """What a command that writes an instance returns."""
+
+    version: int = FORMAT_VERSION
+    status: Status = "valid"
+    files: list[str]
+    notes: list[str]
+    warnings: list[Fault]
+
+
+class Dialogue:
+    def __init__(self, as_json: bool, quiet: bool) -> None:
+        self.as_json, self.quiet = as_json, quiet
+        self.out, self.err = Terminal(), Terminal(stderr=True)
+
+    @contextmanager
+    def progress(self) -> Iterator[Callable[[str], None]]:
+        """A live line with the latest message and the time, on a terminal only."""
+        if self.quiet or not self.err.is_interactive:
+            yield lambda _: None
+            return
+        started, messages = time.monotonic(), ["Starting"]
+        spinner = Spinner("line")
+
+        def line() -> Spinner | str:
+            seconds = time.monotonic() - started
+            spinner.update(text=text(f"{seconds:.0f} s  {messages[-1]}"))
+            return spinner if seconds > _QUIET_START else ""
+
+        with Live(
+            console=self.err,
+            get_renderable=line,
+            transient=True,
+            refresh_per_second=8,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        ):
+            yield messages.append
+
+    def warn(self, warnings: Sequence[Fault]) -> None:
+        if not self.quiet:
+            self.err.faults("warning", warnings)
+
+    def tell(
+        self, outcome: Shown, show: Callable[[Terminal, Shown], None], failed: bool = False
+    ) -> None:
+        """Under --quiet, only an outcome that is a failure is shown, on standard error."""
+        if self.as_json:
+            self.write(to_json(outcome))
+        elif not self.quiet:
+            show(self.out, outcome)
+        elif failed:
+            show(self.err, outcome)
+
+    def write(self, content: bytes) -> None:
+        """As UTF-8, whatever the locale."""
+        try:
+            sys.stdout.buffer.write(content)
+            sys.stdout.buffer.flush()
+        except BrokenPipeError:
+            self.out.on_broken_pipe()
+
+    def hand_over(self, content: bytes, output: Path | None, suffixes: Sequence[str]) -> None:
+        """To a file, or with none to standard output."""
+        if output is None:
+            self.write(content)
+        else:
+            check_outputs([output], suffixes, [])
+            write_files({output: content})
+            self.wrote([output])
+
+    def wrote(self, paths: Sequence[Path]) -> None:
+        if paths and not self.quiet and not self.as_json:
+            self.err.say(f"Wrote {', '.join(map(str, paths))}.")
+
+    def fail(
+        self, status: Status, errors: Sequence[Fault] = (), reasons: Sequence[str] = ()
+    ) -> int:
+        if self.as_json:
+            self.write(to_json(Result(status=status, errors=list(errors), reasons=list(reasons))))
+        else:
+            self.err.faults("error", [*errors, *map(Fault, reasons)])
+        return EXIT_CODES[status]

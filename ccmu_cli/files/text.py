@@ -1,0 +1,118 @@
+"""Reads a file's bytes and decodes them, however they were saved."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import sys
+import unicodedata
+from pathlib import Path
+
+from ccmu_cli.files.faults import Faults
+from ccmu_cli.files.limits import MEBIBYTE
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.phrases import did_you_mean, quoted
+
+STANDARD_INPUT = "-"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SAVE_AS_UTF8 = "Save it as UTF-8, or give a table its code page, as in 'encoding: cp1251'."
+
+
+def label(path: Path) -> str:
+    return "<stdin>" if str(path) == STANDARD_INPUT else os.fsencode(path).decode(errors="replace")
+
+
+def composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        if str(path) == STANDARD_INPUT:
+            data = sys.stdin.buffer.read(limit + 1)
+        elif path.stat().st_size > limit:
+            raise _too_large(path, limit)
+        elif path.is_file():
+            data = path.read_bytes()
+        else:
+            with path.open("rb") as stream:
+                data = stream.read(limit + 1)
+    except InvalidInputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InvalidInputError(_unreadable(path, error)) from None
+    if len(data) > limit:
+        raise _too_large(path, limit)
+    return data
+
+
+def _too_large(path: Path, limit: int) -> InvalidInputError:
+    message = f"The file is larger than the limit of {limit // MEBIBYTE:,} MiB."
+    fix = "Keep long lists in CSV tables, with only the columns and rows that are needed."
+    return InvalidInputError(Fault(message, fix, label(path)))
+
+
+def _unreadable(path: Path, error: Exception) -> Fault:
+    fix = "Check the path and its permissions."
+    if isinstance(error, FileNotFoundError):
+        beside = [other.name for other in path.parent.glob("*")]
+        fix = did_you_mean(path.name, beside, "Check the path.")
+    cause = getattr(error, "strerror", None) or error
+    return Fault(f"The file cannot be read: {cause}.", fix, label(path))
+
+
+def decode(data: bytes, file: str, faults: Faults, encoding: str | None = None) -> str:
+    """The text, with no byte-order mark and with every line ending in a line feed."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
+        fix = "Give a text file here. For a spreadsheet, save it as .xlsx and run ccmu init on it."
+        raise InvalidInputError(Fault("This is a workbook or other binary file.", fix, file))
+    declared = _marked_encoding(data) or encoding
+    try:
+        text = data.decode(declared or "utf-8")
+    except LookupError:
+        message = f"{quoted(encoding)} is not an encoding."
+        raise InvalidInputError(Fault(message, _SAVE_AS_UTF8, file)) from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        line = data.count(b"\n", 0, start) + 1
+        if declared or not _looks_western(data):
+            message = (
+                f"The text is not {(declared or 'utf-8').upper()}, and its encoding is unclear."
+            )
+            raise InvalidInputError(Fault(message, _SAVE_AS_UTF8, file, line)) from None
+        text = data.decode("cp1252")
+        sample = text[max(0, start - 12) : start + 12].replace("\r", " ").replace("\n", " ")
+        message = f"The text is not UTF-8. It was read as Windows-1252, giving {quoted(sample)}."
+        faults.warnings.append(Fault(message, f"If that is wrong: {_SAVE_AS_UTF8}", file, line))
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InvalidInputError(Fault("The file has a NUL byte.", "Save it as text.", file, line))
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows itself: every other byte of its ASCII characters is zero.
+    head = data[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[0::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return encoding
+    return None
+
+
+def _looks_western(data: bytes) -> bool:
+    """Accents stand among ASCII letters; other scripts, and stray UTF-8, come in runs."""
+    unassigned = rb"[\x81\x8d\x8f\x90\x9d]"
+    return not re.search(unassigned + rb"|[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", data)

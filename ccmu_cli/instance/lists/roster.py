@@ -1,0 +1,227 @@
+"""Reads the items with their groups, and the platforms with their capacities."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ccmu_cli.files import limits
+from ccmu_cli.files.tables.column import (
+    Column,
+    Ids,
+    canonical_order,
+    folded,
+    refuse_repeated_ids,
+    without_decimals,
+)
+from ccmu_cli.files.tables.table import Table
+from ccmu_cli.instance import schema
+from ccmu_cli.instance.lists.lookalikes import warn_of_lookalikes
+from ccmu_cli.instance.schema_errors import validated
+from ccmu_cli.instance.source import Source
+from ccmu_cli.model.arrays import Ints, Ragged, factorize
+from ccmu_cli.model.errors import InvalidInputError
+from ccmu_cli.model.phrases import listing, quoted
+from ccmu_cli.model.problem import NO_LIMIT
+
+
+@dataclass(frozen=True)
+class Items:
+    ids: Ids
+    takes: Ints
+    groups: list[str]
+    profile: Ints
+    profile_groups: Ragged
+    column: Column
+    """The ids in the order of the file, for the places of warnings."""
+
+
+@dataclass(frozen=True)
+class Platforms:
+    ids: Ids
+    capacity: Ints
+
+
+def read_items(source: Source, takes: int) -> Items:
+    data = source.document.data.get("items")
+    if not isinstance(data, dict):
+        column, entries, kind = _read_inline(source, "items", schema.Item)
+        counts = np.array([takes if e.takes is None else e.takes for e in entries], dtype=np.int64)
+        return _freeze_items(source, column, counts[kind], [e.groups for e in entries], kind)
+
+    spec = validated(schema.ItemTable, data, source.document, "items")
+    headings = [heading for crossing in spec.groups for heading in crossing]
+    table = source.table(spec, [spec.id, *headings, *filter(None, [spec.takes])])
+    column = _whole_ids(table[spec.id])
+    source.require_filled(column, "id")
+    counts = _counts(source, table, spec.takes, takes, len(column))
+    return _freeze_items(
+        source, column, counts, *_table_groups(source, table, spec.groups, len(column))
+    )
+
+
+def items_named_by(source: Source, column: Column, takes: int) -> Items:
+    column = _distinct(column)
+    none = np.zeros(len(column), dtype=np.int64)
+    return _freeze_items(source, column, none + takes, [[]], none)
+
+
+def read_platforms(source: Source) -> Platforms:
+    data = source.document.data.get("platforms")
+    if isinstance(data, dict):
+        spec = validated(schema.PlatformTable, data, source.document, "platforms")
+        table = source.table(spec, [spec.id, spec.capacity or "capacity"])
+        column = _whole_ids(table[spec.id])
+        source.require_filled(column, "id")
+        heading = spec.capacity or ("capacity" if table.positions("capacity") else None)
+        capacity = _counts(source, table, heading, NO_LIMIT, len(column))
+        if heading and len(blank := np.flatnonzero(table[heading].empty)):
+            names = listing([column[int(row)] for row in blank])
+            source.faults.warnings.append(
+                table[heading].at(int(blank[0]))(
+                    f"No capacity is given for {names}, so there is no limit.",
+                    "Write 0 for no seats.",
+                )
+            )
+    else:
+        column, entries, kind = _read_inline(source, "platforms", schema.Platform)
+        given = [NO_LIMIT if entry.capacity is None else entry.capacity for entry in entries]
+        capacity = np.array(given, dtype=np.int64)[kind]
+    ids, rows = _number(source, "platform", column)
+    return Platforms(ids, capacity[rows])
+
+
+def platforms_named_by(source: Source, column: Column) -> Platforms:
+    column = _distinct(column)
+    ids = Ids.of("platform", column)
+    warn_of_lookalikes("platform", column, source.faults)
+    return Platforms(ids, np.full(len(ids), NO_LIMIT))
+
+
+def _whole_ids(column: Column) -> Column:
+    """`1.0` is the id `1`, unless the column has both, or ids such as `1.1`."""
+    joined = "".join(column.values)
+    if ".0" not in joined and ",0" not in joined:
+        return column
+    whole = column.mapped(without_decimals)
+    has_fractions = any(re.fullmatch(r"-?\d+[.,]\d+", name) for name in whole.values)
+    return column if has_fractions or len(whole.values) < len(column.values) else whole
+
+
+def _distinct(column: Column) -> Column:
+    """One row for each id."""
+    column = _whole_ids(column)
+    first = np.full(len(column.values), -1)
+    first[column.codes[::-1]] = np.arange(len(column))[::-1]
+    return column.take(first[first >= 0])
+
+
+def _read_inline(
+    source: Source, key: str, model: type[schema.Section]
+) -> tuple[Column, list[Any], Ints]:
+    """The ids, the distinct entries apart from their ids, and which of those each row is."""
+    document, rows = source.document, source.entries(key)
+    entries: list[Any] = [model.model_validate({"id": "bare"})]
+    kinds: dict[str, int] = {}
+    names, kind, failures = list(rows), np.zeros(len(rows), dtype=np.int64), 0
+    for row, entry in enumerate(rows):
+        if not isinstance(entry, dict):
+            continue
+        names[row] = entry.get("id")
+        others = entry | {"id": "checked below"}
+        if (signature := repr(others)) not in kinds and failures < limits.ERRORS_OF_A_KIND:
+            try:
+                entries.append(validated(model, others, document, key, row))
+                kinds[signature] = len(entries) - 1
+            except InvalidInputError as error:
+                source.faults.errors += error.errors
+                failures += 1
+        kind[row] = kinds.get(signature, 0)
+    return source.id_column(names, lambda row: document.at(key, row)), entries, kind
+
+
+def _number(source: Source, noun: str, column: Column) -> tuple[Ids, Ints]:
+    """The ids in canonical order, and the row of each."""
+    ids = Ids.of(noun, column)
+    numbers = ids.find(column)
+    if column.in_table:
+        warn_of_lookalikes(noun, column, source.faults)
+    refuse_repeated_ids(noun, column, numbers, source.faults)
+    rows = np.zeros(len(ids), dtype=np.int64)
+    rows[numbers[numbers >= 0]] = np.flatnonzero(numbers >= 0)
+    return ids, rows
+
+
+def _freeze_items(
+    source: Source, column: Column, takes: Ints, labels: Sequence[Sequence[str]], kind: Ints
+) -> Items:
+    ids, rows = _number(source, "item", column)
+    used, kind = factorize(kind[rows], len(labels))
+    labels = [labels[k] for k in used.tolist()]
+    groups = canonical_order(list({group for names in labels for group in names}))
+    index = {group: number for number, group in enumerate(groups)}
+    memberships = [tuple(sorted({index[group] for group in names})) for names in labels]
+    profiles = {members: number for number, members in enumerate(sorted(set(memberships)))}
+    profile = np.array([profiles[members] for members in memberships], dtype=np.int64)[kind]
+    return Items(ids, takes[rows], groups, profile, Ragged.of(list(profiles)), column)
+
+
+def _counts(source: Source, table: Table, heading: str | None, default: int, rows: int) -> Ints:
+    if heading is None:
+        return np.full(rows, default)
+    column = table[heading]
+    numbers = table.numbers(column)[column.codes]
+    is_count = (numbers >= 0) & (numbers == np.floor(numbers))
+    source.faults.each(
+        np.flatnonzero(~is_count & ~column.empty),
+        lambda row: column.at(row)(
+            f"{quoted(column[row])} is not a count.", "Give a whole number, 0 or more."
+        ),
+    )
+    return np.where(is_count, np.minimum(numbers, NO_LIMIT), default).astype(np.int64)
+
+
+def _table_groups(
+    source: Source, table: Table, crossings: list[list[str]], rows: int
+) -> tuple[list[list[str]], Ints]:
+    """The distinct lists of groups, and which of them each row has."""
+    headings = dict.fromkeys(heading for crossing in crossings for heading in crossing)
+    columns = {heading: _unify_labels(source, table[heading]) for heading in headings}
+    kind, kinds = np.zeros(rows, dtype=np.int64), np.zeros(min(rows, 1), dtype=np.int64)
+    for column in columns.values():
+        width = len(column.values)
+        kinds, kind = factorize(kind * width + column.codes, len(kinds) * width)
+    example = np.zeros(len(kinds), dtype=np.int64)
+    example[kind] = np.arange(rows)
+    labels = [
+        [
+            f"{'/'.join(crossing)}={'/'.join(cells)}"
+            for crossing in crossings
+            if crossing and all(cells := [columns[heading][row] for heading in crossing])
+        ]
+        for row in example.tolist()
+    ]
+    return labels, kind
+
+
+def _unify_labels(source: Source, column: Column) -> Column:
+    """Spellings that differ by case or spaces become the commonest one."""
+    column = _whole_ids(column)
+    uses = Counter(dict(zip(column.values, np.bincount(column.codes).tolist(), strict=False)))
+    spellings = defaultdict(list)
+    for label in sorted(column.values, key=lambda label: (-uses[label], label)):
+        spellings[folded(label)].append(label)
+    for usual, *others in spellings.values():
+        if others:
+            row = int(np.argmax(column.codes == column.values.index(others[0])))
+            message = f"{listing(list(map(quoted, [usual, *others])))} are read as one group."
+            fix = f"Write {quoted(usual)} throughout, or rename one if they differ."
+            source.faults.warnings.append(column.at(row)(message, fix))
+    column = column.mapped(lambda label: spellings[folded(label)][0])
+    warn_of_lookalikes("group", column, source.faults)
+    return column

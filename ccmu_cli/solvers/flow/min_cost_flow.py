@@ -1,0 +1,167 @@
+"""A laminar core as a min-cost flow.
+
+Flow runs hub → item → the smallest counter of an edge → its parents → hub. Each row of
+the core is thus one link of the network, and its segments are parallel arcs along or
+against that link. Costs are scaled to integers, so the flow is only ever a proposal: the
+bound from its prices, computed in floating point, says how good it is.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.graph.python import min_cost_flow
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged
+from ccmu_cli.model.errors import InternalError
+from ccmu_cli.model.structure import ROOT
+from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.prices import Prices
+from ccmu_cli.solvers.program.restricted import Core, build_core
+
+HUB = 0
+PRIMAL_DUAL_ARCS = 12_000
+"""Below this, its graph routines take longer to import than they save."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """The two ends of each edge and each row. Node 1 + r belongs to row r."""
+
+    edge_tail: Ints
+    edge_head: Ints
+    row_tail: Ints
+    row_head: Ints
+
+    @classmethod
+    def of(cls, program: Program) -> Links:
+        items, forest = len(program.item_low), program.family.nesting
+
+        def node(counter: Ints) -> Ints:
+            return np.where(counter == ROOT, HUB, 1 + items + counter)
+
+        return cls(
+            1 + program.item,
+            node(forest.leaf[program.cell]),
+            np.concatenate((np.full(items, HUB), node(np.arange(len(program.steps))))),
+            np.concatenate((1 + np.arange(items), node(forest.parent))),
+        )
+
+    @property
+    def nodes(self) -> int:
+        return 1 + len(self.row_tail)
+
+
+@dataclass(frozen=True)
+class Flow:
+    chosen: Mask
+    cost: float
+    """In the core's reduced costs, without the change to λ."""
+    units: Ints
+    scaled_cost: Ints
+    unit: float
+    """The real cost of 1 in `scaled_cost`."""
+
+
+class Network:
+    def __init__(self, core: Core, error: float = 0.0) -> None:
+        """`error` is how far off the core's prices may be; 0 if they are no estimate at all."""
+        self.core, self.error = core, error
+        program, segments, links = core.program, core.segments, Links.of(core.program)
+        self.links = links
+        # A favoured edge's arc points backwards: flow on it gives the edge up.
+        self.edge_sign = np.where(core.favoured, -1, 1)
+        forward = np.concatenate((~core.favoured, segments.sign > 0))
+        tail = np.concatenate((links.edge_tail, links.row_tail[segments.row]))
+        head = np.concatenate((links.edge_head, links.row_head[segments.row]))
+        self.tail, self.head = np.where(forward, tail, head), np.where(forward, head, tail)
+        self.capacity = np.concatenate((np.ones(len(program), dtype=np.int64), segments.length))
+        self.cost = np.concatenate((self.edge_sign * core.edge_cost, segments.cost))
+        held = np.concatenate((program.places(core.favoured), program.counts(core.favoured)))
+        owed = core.anchor - held
+        supply = np.bincount(links.row_head, owed, links.nodes) - np.bincount(
+            links.row_tail, owed, links.nodes
+        )
+        self.supply = supply.astype(np.int64)
+        self._primal_dual = None
+        if error and len(self.tail) > PRIMAL_DUAL_ARCS:
+            from ccmu_cli.solvers.flow.primal_dual import PrimalDual
+
+            self._primal_dual = PrimalDual(self.tail, self.head, self.capacity, self.supply)
+
+    def solve(self, utility_bonus: float = 0.0) -> Flow | None:
+        """The cheapest flow when λ is raised by the bonus; None if there is no flow."""
+        edges, nodes = len(self.edge_sign), self.links.nodes
+        cost = self.cost.copy()
+        cost[:edges] -= utility_bonus * self.edge_sign * self.core.program.utility
+        # OR-Tools multiplies costs by the number of nodes, and its potentials add up along paths.
+        largest = 2.0 ** min(57 - (nodes + 3).bit_length(), 50)
+        unit = float(np.abs(cost).max(initial=0)) / largest or 1.0
+        if self._primal_dual and (priced := self._primal_dual.solve(cost, self.error)):
+            # Rounded this way, the costs leave the flow exactly optimal.
+            potential = np.rint(priced.potential / unit).astype(np.int64)
+            scaled = np.rint(priced.reduced_cost / unit).astype(np.int64)
+            return self._flow(
+                priced.units, scaled - potential[self.tail] + potential[self.head], unit
+            )
+        while True:
+            scaled = np.rint(cost / unit).astype(np.int64)
+            solver = min_cost_flow.SimpleMinCostFlow()
+            arcs = solver.add_arcs_with_capacity_and_unit_cost(
+                self.tail, self.head, self.capacity, scaled
+            )
+            solver.set_nodes_supplies(np.arange(nodes), self.supply)
+            status = solver.solve()
+            if status != solver.BAD_COST_RANGE:
+                break
+            unit *= 256
+        if status == solver.INFEASIBLE:
+            return None
+        if status != solver.OPTIMAL:
+            raise InternalError(f"The min-cost flow ended as {status.name}.")
+        return self._flow(solver.flows(arcs), scaled, unit)
+
+    def _flow(self, units: Ints, scaled: Ints, unit: float) -> Flow:
+        chosen = self.core.favoured ^ (units[: len(self.edge_sign)] > 0)
+        return Flow(chosen, float(units @ self.cost), units, scaled, unit)
+
+    def counter_prices(self, flow: Flow) -> Floats:
+        """Prices at which the flow is optimal, close to the core's own."""
+        ahead, back = flow.units < self.capacity, flow.units > 0
+        tail = np.concatenate((self.tail[ahead], self.head[back]))
+        head = np.concatenate((self.head[ahead], self.tail[back]))
+        cost = np.concatenate((flow.scaled_cost[ahead], -flow.scaled_cost[back]))
+        nodes = self.links.nodes
+        # Holding the hub at 0: raise what must be raised, then lower what must be lowered.
+        potential = -_lower_potentials(
+            np.zeros(nodes, dtype=np.int64), head, tail, cost, np.array([HUB])
+        )
+        potential = _lower_potentials(potential, tail, head, cost, np.arange(nodes))
+        rows = slice(self.core.items, None)
+        change = potential[self.links.row_head[rows]] - potential[self.links.row_tail[rows]]
+        prices: Floats = self.core.prices.counters + change * flow.unit
+        return prices
+
+
+def cheapest_flow(program: Program) -> Mask | None:
+    """One min-cost flow over a whole laminar program, which ignores its threshold."""
+    if not len(program):
+        return np.zeros(0, dtype=bool)
+    flow = Network(
+        build_core(program, Prices.zero(program), program.steps.low, program.steps.high)
+    ).solve()
+    return None if flow is None else flow.chosen
+
+
+def _lower_potentials(potential: Ints, tail: Ints, head: Ints, cost: Ints, changed: Ints) -> Ints:
+    """Bellman-Ford, on the arcs out of the nodes that changed. An optimal flow ends it."""
+    leaving = Ragged.from_pairs(tail, np.arange(len(tail)), len(potential))
+    while len(changed):
+        arcs, _ = leaving.gather(changed)
+        offer = potential[tail[arcs]] + cost[arcs]
+        better = offer < potential[head[arcs]]
+        reached = head[arcs[better]]
+        np.minimum.at(potential, reached, offer[better])
+        changed = np.unique(reached)
+    return potential

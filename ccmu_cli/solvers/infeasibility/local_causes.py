@@ -1,0 +1,81 @@
+"""Contradictions that show in one item or one counter, in the user's own names."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ccmu_cli.checks.checker import count
+from ccmu_cli.model.phrases import counted, listing, number
+from ccmu_cli.model.problem import Problem
+
+_MOST_CAUSES = 5
+POLE_ADVICE = "Try a cost that is finite there, such as -log(1+x)."
+
+
+def local_causes(problem: Problem) -> list[str]:
+    causes = _item_causes(problem)
+    empty = np.flatnonzero(problem.counters.low > problem.counters.high)
+    pins = count(problem, np.flatnonzero(problem.edges.pinned & ~problem.edges.forbidden))
+    causes += [
+        _counter_cause(problem, counter, int(pins[counter]))
+        for counter in empty[:_MOST_CAUSES].tolist()
+    ]
+    if len(empty) > _MOST_CAUSES:
+        causes.append(f"{counted(len(empty) - _MOST_CAUSES, 'more count')} cannot be met either.")
+    return causes
+
+
+def _item_causes(problem: Problem) -> list[str]:
+    edges, items, takes = problem.edges, problem.items, problem.takes
+    causes = [
+        f"{items[edges.item[edge]]} is both pinned to "
+        f"{problem.platforms[edges.platform[edge]]} and forbidden there."
+        for edge in np.flatnonzero(edges.pinned & edges.forbidden)[:_MOST_CAUSES]
+    ]
+    pins = np.bincount(edges.item[edges.pinned], minlength=len(items))
+    causes += [
+        f"{items[item]} is pinned to {counted(pins[item], 'platform')}, "
+        f"and takes at most {takes[item]}."
+        for item in np.flatnonzero(pins > takes)[:_MOST_CAUSES]
+    ]
+    degree = edges.allowed_degree(len(items))
+    short = (degree < takes) & problem.assign_all
+    if stranded := [items[item] for item in np.flatnonzero(short & (degree == 0))]:
+        causes.append(f"'assign: all' must place {listing(stranded)}, with no allowed edge.")
+    return causes + [
+        f"'assign: all' must give {items[item]} {takes[item]} platforms, "
+        f"and it can go to only {degree[item]}."
+        for item in np.flatnonzero(short & (degree > 0))[:_MOST_CAUSES]
+    ]
+
+
+def _counter_cause(problem: Problem, counter: int, pins: int) -> str:
+    counters, name = problem.counters, problem.counter_name(counter)
+    minimum, degree = int(counters.minimum[counter]), int(counters.degree[counter])
+    floors = [
+        (minimum, f"has a minimum of {number(minimum)}"),
+        (pins, f"has {counted(pins, 'pinned item')}"),
+    ]
+    ceilings = [
+        (
+            int(counters.maximum[counter]),
+            "its capacity is" if counters.pool[counter] >= 0 else "its maximum is",
+        ),
+        (degree, "the items that can go there number"),
+    ]
+    if (platform := int(counters.platform[counter])) >= 0:
+        ceilings += [
+            (int(problem.capacity[platform]), f"the capacity of {problem.platforms[platform]} is"),
+            (int(counters.maximum[platform]), f"the maximum of {problem.platforms[platform]} is"),
+        ]
+    (least, need), (most, limit) = (
+        max(floors, key=lambda f: f[0]),
+        min(ceilings, key=lambda c: c[0]),
+    )
+    if most < 0:
+        return f"The maximum for {name} is below 0."
+    if least > most:
+        return f"{name} {need}, but {limit} {number(most)}."
+    span = f"x = {least}" if least == most else f"every x from {least} to {most}"
+    cost = problem.cost_source(counter).text
+    return f"The cost {cost} of {name} is infinite at {span}, and {limit} {most}. {POLE_ADVICE}"

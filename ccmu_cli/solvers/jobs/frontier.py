@@ -1,0 +1,193 @@
+"""Traces the least cost at every utility.
+
+In a laminar program, the cheapest flow when utility is paid λ is a corner of the lower
+convex hull. Between two known corners, set λ to the slope of their line: the flow is a new
+corner, or proves that there is none. The stretch that may hide the most goes first.
+
+Where counters cross, the points are solved at evenly spaced thresholds.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ccmu_cli.checks.checker import checked
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.frontier import Point, slope
+from ccmu_cli.solvers.jobs.job_state import Run
+from ccmu_cli.solvers.lp.price_estimate import Estimate
+from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD
+from ccmu_cli.solvers.program.prices import Prices
+from ccmu_cli.solvers.search.exact_search import Search
+from ccmu_cli.solvers.search.free_utility import polish
+from ccmu_cli.solvers.search.threshold_shortcuts import opening_prices
+
+_SOLVED_POINTS = 12
+
+
+@dataclass(frozen=True)
+class _Solved:
+    point: Point
+    prices: Prices
+    floor: float
+    """At every utility u, the cost is at least floor + prices.utility·u."""
+    width: float
+    tolerance: float
+
+
+def trace_frontier(run: Run) -> None:
+    _Tracer(run).trace(run.reach(), run.job.points)
+
+
+class _Tracer:
+    def __init__(self, run: Run) -> None:
+        self.run, self.goal = run, run.goal
+        self.program, self.pinned_utility = run.translation.program, run.translation.pinned_utility
+
+    def check(self, chosen: Mask) -> Point:
+        scored = checked(self.run.job.problem, self.run.translation.edges_of(chosen), None)
+        assert scored.cost is not None
+        return Point(utility=scored.utility, cost=scored.cost)
+
+    def found(self, points: list[Point], error: float | None) -> None:
+        self.run.standing.points, self.run.standing.error = points, error
+        self.run.announce(f"tracing, {len(points)} points")
+
+    def trace(self, most: Search, most_points: int) -> None:
+        assert most.best is not None
+        cheapest = self._at_threshold(NO_THRESHOLD)
+        if cheapest is None:
+            return
+        self.found([cheapest.point], None)
+        top = self.program.utility_of(most.best)
+        if (
+            cheapest.point.utility - self.pinned_utility
+            >= top - 2 * self.program.greatest_utility_slack
+        ):
+            self.found(
+                [cheapest.point], max(cheapest.point.cost - cheapest.floor - cheapest.tolerance, 0)
+            )
+        elif dearest := self._at_threshold(top, most):
+            if self.program.family.is_laminar:
+                self._corners(cheapest, dearest, most_points)
+            else:
+                self._evenly_spaced(cheapest, dearest, min(most_points, _SOLVED_POINTS))
+
+    def _corners(self, first: _Solved, last: _Solved, most_points: int) -> None:
+        points = [first.point, last.point]
+        stretches = [(-_depth(first, last, [first, last]), first.point.utility, first, last)]
+        while stretches:
+            self.found(_hull(points, first.tolerance), -stretches[0][0])
+            if len(points) >= most_points:
+                points = _hull(points, first.tolerance)
+            if len(points) >= most_points or self.goal.seconds_left <= 0:
+                return
+            _, _, left, right = heapq.heappop(stretches)
+            price = max(slope(left.point, right.point), 0.0)
+            middle = self._at_price(price, left, right)
+            if middle is None:
+                return
+            line = left.point.cost + price * (middle.point.utility - left.point.utility)
+            if (
+                middle.point.cost < line - middle.tolerance
+                and left.point.utility < middle.point.utility < right.point.utility
+            ):
+                points.append(middle.point)
+                for ends in ((left, middle), (middle, right)):
+                    if (depth := _depth(*ends, list(ends))) > 0:
+                        heapq.heappush(stretches, (-depth, ends[0].point.utility, *ends))
+        self.found(_hull(points, first.tolerance), 0.0)
+
+    def _evenly_spaced(self, first: _Solved, last: _Solved, count: int) -> None:
+        solved = [first, last]
+        thresholds = np.linspace(first.point.utility, last.point.utility, count)[1:-1].tolist()
+        while True:
+            efficient = _efficient(solved)
+            depths = [_depth(left, right, solved) for left, right in pairwise(efficient)]
+            self.found([each.point for each in efficient], max(depths, default=0.0))
+            if not thresholds or self.goal.seconds_left <= 0:
+                return
+            threshold = thresholds.pop(len(thresholds) // 2) - self.pinned_utility
+            solved += filter(None, [self._at_threshold(threshold)])
+
+    def _at_threshold(self, threshold: float, most: Search | None = None) -> _Solved | None:
+        is_laminar = self.program.family.is_laminar
+        goal = replace(self.goal, gap=0) if is_laminar else replace(self.goal, cores=6)
+        search = Search(replace(self.program, threshold=threshold), goal)
+        search.offer(most.best if most else None)
+        polish(search.run(opening_prices(search, most) if search.program.has_threshold else None))
+        if search.best is None or search.root is None:
+            return None
+        point, prices = self.check(search.best), search.root.prices
+        point = point.model_copy(
+            update={"bound": point.cost if search.is_optimal else search.bound}
+        )
+        paid = prices.utility * (threshold + self.pinned_utility) if prices.utility else 0.0
+        return _Solved(point, prices, search.root.bound - paid, search.root.width, search.tolerance)
+
+    def _at_price(self, price: float, left: _Solved, right: _Solved) -> _Solved | None:
+        program = self.program
+        search = Search(replace(program, cost=-price * program.utility), replace(self.goal, gap=0))
+        spread = right.prices.utility - left.prices.utility
+        change = right.prices.counters - left.prices.counters
+        hint = None
+        if 0 < spread < 0.2 * price:
+            counters = left.prices.counters + (price - left.prices.utility) / spread * change
+            hint = Estimate(Prices(counters), min(left.width, spread * program.utility_scale))
+        search.run(hint)
+        if search.best is None or search.root is None or not search.is_optimal:
+            return None
+        point = self.check(search.best)
+        point = point.model_copy(update={"bound": point.cost})
+        floor = point.cost - price * point.utility
+        return _Solved(
+            point,
+            Prices(search.root.prices.counters, price),
+            floor,
+            search.root.width,
+            search.tolerance,
+        )
+
+
+def _depth(left: _Solved, right: _Solved, known: list[_Solved]) -> float:
+    """How far below the line between two points the known bounds leave room."""
+    rate = slope(left.point, right.point)
+    lines = [(each.floor, each.prices.utility) for each in known]
+    corners = [left.point.utility, right.point.utility]
+    corners += [(b - a) / (p - q) for a, p in lines for b, q in lines if p > q]
+    depth = max(
+        left.point.cost
+        + rate * (utility - left.point.utility)
+        - max(a + p * utility for a, p in lines)
+        for utility in corners
+        if left.point.utility <= utility <= right.point.utility
+    )
+    return depth if depth > max(left.tolerance, right.tolerance) else 0.0
+
+
+def _hull(points: list[Point], tolerance: float) -> list[Point]:
+    """Without the points that lie on the line between their neighbours."""
+    hull: list[Point] = []
+    for point in sorted(points, key=lambda point: point.utility):
+        while len(hull) > 1:
+            line = hull[-2].cost + slope(hull[-2], point) * (hull[-1].utility - hull[-2].utility)
+            if hull[-1].cost < line - tolerance - 1e-12 * abs(line):
+                break
+            hull.pop()
+        hull.append(point)
+    return hull
+
+
+def _efficient(solved: list[_Solved]) -> list[_Solved]:
+    """Without the points that another beats on both counts."""
+    kept, least = [], math.inf
+    for each in sorted(solved, key=lambda each: (-each.point.utility, each.point.cost)):
+        if each.point.cost < least:
+            kept.append(each)
+            least = each.point.cost
+    return kept[::-1]

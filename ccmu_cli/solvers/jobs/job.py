@@ -1,0 +1,54 @@
+"""What a solve is asked to do, and what it knows so far."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ccmu_cli.checks.kept_result import Earlier
+from ccmu_cli.model.arrays import Floats, Ints
+from ccmu_cli.model.frontier import Point
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Loosening, Stop
+from ccmu_cli.model.threshold import Threshold
+
+
+@dataclass(frozen=True)
+class Job:
+    problem: Problem
+    method: str
+    """auto, lp, flow, greedy-ratio, greedy-naive, lp-bound, reach or frontier."""
+    threshold: Threshold | None
+    time_limit: float
+    gap: float = 0.0
+    seed: int = 0
+    earlier: Earlier | None = None
+    points: int = 0
+    wants_bound: bool = True
+    """Whether a greedy run solves the LP as well."""
+
+
+@dataclass
+class Standing:
+    """Everything here is true when it is sent, so the run may be ended at any moment."""
+
+    phase: str = "starting"
+    threshold: float | None = None
+    max_utility: float | None = None
+    edges: Ints | None = None
+    cost: float | None = None
+    bound: float | None = None
+    is_optimal: bool = False
+    lp_bound: float | None = None
+    utility_price: float = 0.0
+    prices: Floats | None = None
+    is_infeasible: bool = False
+    reasons: list[str] = field(default_factory=list)
+    loosening: list[Loosening] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
+    error: float | None = None
+    """How far below the points' line the frontier may lie."""
+    stopped: Stop | None = None
+
+
+Send = Callable[[Standing], None]

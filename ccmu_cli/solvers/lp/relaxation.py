@@ -1,0 +1,178 @@
+"""The LP relaxation: estimate prices, solve a core, price everything, and repeat.
+
+It ends when a fractional assignment costs what the prices' bound says. That test uses
+the real costs alone, so a poor estimate or an imprecise core costs time and nothing else.
+A small program skips the estimate: its core is the whole of it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask
+from ccmu_cli.solvers.flow.parametric_flow import solve_with_flows
+from ccmu_cli.solvers.lp.glop import solve_with_glop
+from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
+from ccmu_cli.solvers.lp.tie_sampling import TieSample
+from ccmu_cli.solvers.program.integer_program import Program, expand
+from ccmu_cli.solvers.program.prices import Prices, Response, proves_infeasible, respond
+from ccmu_cli.solvers.program.restricted import CoreSolution, elastic_core
+
+WHOLE_EDGES = 1500
+"""Up to this size, solving the whole LP is quicker than estimating its prices."""
+_FLOW_EDGES, _FLOW_DENSITY = 1500, 2.0
+"""Ties stall the simplex method. A large core with this many edges a row is left to flows."""
+_SIMPLEX_ROWS = 8000
+"""Past this, flows are quicker than the simplex method even without ties."""
+_MOST_ROUNDS = 200
+_INTEGRALITY = 1e-9
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    x: Floats | None
+    """An optimal fractional assignment; None if rounding errors kept one out of reach."""
+    response: Response
+    width: float
+    """A regret within which the answer's edges lie."""
+
+    @property
+    def prices(self) -> Prices:
+        return self.response.prices
+
+    @property
+    def bound(self) -> float:
+        return self.response.bound - self.response.noise
+
+    @property
+    def pays_for_utility(self) -> bool:
+        program = self.response.program
+        return self.prices.utility * program.utility_scale > 1e-9 * program.step_range[0]
+
+    def hint_for(self, program: Program) -> Estimate:
+        return Estimate(self.prices.padded(program), self.width)
+
+
+def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
+    """None if the prices prove that not even a fractional assignment exists."""
+    whole = len(program) <= WHOLE_EDGES
+    if hint is None or whole:
+        hint = _no_estimate(program) if whole else estimate_prices(program)
+    width, radius, growth = hint.error, 8 * hint.error, 4.0
+    best = response = respond(program, hint.prices)
+    fixed = response.chosen
+    free = np.full(len(program), whole)
+    steps = program.steps
+    first, last = (steps.low, steps.high) if whole else (response.counts, response.counts)
+
+    sample = None if whole or program.family.is_laminar else TieSample.of(response, width)
+    if sample is not None:
+        fixed = sample.chosen
+
+    for _ in range(_MOST_ROUNDS):
+        if sample is not None and sample.is_partial:
+            free |= sample.draw(response)
+        else:
+            free = _grow(free, fixed, response, width)
+        # Beside many edges, more steps cost nothing and save a round.
+        window = width * (8 if np.count_nonzero(free) > 20 * len(steps) else 2)
+        first = np.minimum(first, steps.favoured(response.prices.counters - window))
+        last = np.maximum(last, steps.favoured(response.prices.counters + window))
+        solution = _solve_core(program, free, fixed, response.prices, first, last, radius, width)
+        if solution is None:
+            break
+        moved = _distance(program, response.prices, solution.prices)
+        response = respond(program, solution.prices)
+        best = max(best, response, key=lambda r: r.bound - r.noise)
+
+        x = _snap(expand(free, fixed, solution.x))
+        loads = _snap(program.loads(x))
+        first = np.clip(np.floor(loads).astype(np.int64), steps.low, first)
+        last = np.clip(np.ceil(loads).astype(np.int64), last, steps.high)
+        if _is_feasible(program, x, loads):
+            value = program.constant + float(program.cost @ x + steps.between(loads).sum())
+            if value - best.bound <= program.tolerance(x) / 10 + best.noise:
+                return Relaxation(x, best, width)
+        elif proves_infeasible(program, solution.prices):
+            return None
+        width = min(4 * width, radius)
+        if moved > 0.99 * radius:
+            radius, growth = radius * growth, min(growth * 2, 1e4)
+        elif moved < 1e-6 * radius:
+            # The prices have settled and a gap remains: the core is too coarse to see it.
+            radius, growth = max(radius * 1e-4, 1e-6 * program.step_range[0]), 4.0
+        if not radius < 1e303:
+            break
+    return Relaxation(None, best, width)
+
+
+def _no_estimate(program: Program) -> Estimate:
+    smallest, largest = program.step_range
+    return Estimate(Prices.zero(program), min(largest, 1e4 * smallest))
+
+
+def _grow(free: Mask, fixed: Mask, response: Response, width: float) -> Mask:
+    """Adds the edges that are attractive or nearly so. Adding only the first stalls."""
+    grown: Mask = free | (response.chosen != fixed) | (response.regret <= width)
+    # Where ties leave little out, the rest would only cost further rounds.
+    return grown | (np.count_nonzero(grown) > 0.8 * len(grown))
+
+
+def _solve_core(
+    program: Program,
+    free: Mask,
+    fixed: Mask,
+    prices: Prices,
+    first: Ints,
+    last: Ints,
+    radius: float,
+    width: float,
+) -> CoreSolution | None:
+    inner = program.restrict(free, fixed)
+    steps = inner.steps
+    held = program.steps.low - steps.low
+    live = inner.counter_degree > 0
+    inner, inner_prices = inner.keep_counters(live), Prices(prices.counters[live], prices.utility)
+    core = elastic_core(inner, inner_prices, (first - held)[live], (last - held)[live], radius)
+
+    laminar = inner.family.is_laminar
+    has_ties = len(inner) > max(_FLOW_EDGES, _FLOW_DENSITY * len(core.anchor))
+    by_flows = laminar and (has_ties or len(core.anchor) > _SIMPLEX_ROWS or not inner.has_threshold)
+    solution = None if by_flows else solve_with_glop(core, radius)
+    if solution is None and laminar:
+        solution = solve_with_flows(core, radius, width)
+    if solution is None:
+        return None
+
+    # A counter with no free edge keeps its count, so its price must lie between two steps.
+    none = np.zeros(len(steps), dtype=np.int64)
+    least = np.where(
+        steps.low < 0, np.where(steps.high < 0, np.inf, steps.slope_above(none - 1)), -np.inf
+    )
+    most = np.where(
+        steps.high > 0, np.where(steps.low > 0, -np.inf, steps.slope_above(none)), np.inf
+    )
+    counters = np.clip(
+        np.clip(prices.counters, least, most), prices.counters - radius, prices.counters + radius
+    )
+    counters[live] = solution.prices.counters
+    return CoreSolution(solution.x, Prices(counters, solution.prices.utility))
+
+
+def _distance(program: Program, old: Prices, new: Prices) -> float:
+    counters = float(np.abs(new.counters - old.counters).max(initial=0))
+    return max(counters, abs(new.utility - old.utility) * program.utility_scale)
+
+
+def _snap(values: Floats) -> Floats:
+    whole = np.rint(values)
+    return np.where(np.abs(values - whole) <= _INTEGRALITY, whole, values)
+
+
+def _is_feasible(program: Program, x: Floats, loads: Floats) -> bool:
+    steps = program.steps
+    slack = 1e-8 * program.utility_scale + program.utility_slack(x > 0)
+    in_range = (loads >= steps.low - 1e-7) & (loads <= steps.high + 1e-7)
+    return bool(in_range.all()) and float(program.utility @ x) >= program.threshold - slack

@@ -1,0 +1,157 @@
+"""The bound at a temperature τ, with its gradient and Newton step.
+
+Each item spreads itself over its edges in proportion to exp(gain/τ), and each counter
+averages its choice over nearby prices, so the bound is smooth in the prices.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from ccmu_cli.model.arrays import Floats
+from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.prices import Prices, gains, respond
+
+_STRIDE = 3.0
+"""In temperatures: about how far damping lets one price move in a step."""
+_BLUR = 2.0
+"""In temperatures: how far to each side a counter averages."""
+_CG_STEPS, _CG_ACCURACY = 25, 0.03
+
+
+class Smoothed:
+    """The smoothed bound's gradient and curvature, at the counters' prices and then λ."""
+
+    weight: Floats
+    coupling: Floats
+
+    def __init__(
+        self,
+        program: Program,
+        position: Floats,
+        temperature: float,
+        weight: int,
+        level: Floats | None = None,
+    ) -> None:
+        position[-1] = max(position[-1], 0.0)
+        self.program, self.position, self.temperature = program, position, temperature
+        prices = Prices(position[:-1], float(position[-1]))
+        self.level = level
+        if (program.item_high == 1).all():
+            share = self._softmax(gains(program, prices) / temperature)
+        else:
+            share = self._logistic(prices)
+        if weight > 1:
+            share = share * weight
+            self.weight, self.coupling = self.weight * weight, self.coupling / weight
+
+        steps, blur = program.steps, _BLUR * temperature
+        below, above = (
+            steps.favoured(prices.counters - blur),
+            steps.favoured(prices.counters + blur),
+        )
+        spare = (prices.counters + blur) * (above - below) - (steps.at(above) - steps.at(below))
+        supply = below + np.clip(spare / (2 * blur), 0, above - below)
+        self.counter_curvature = (above - below) / (2 * _BLUR)
+
+        lack = program.threshold - float(share @ program.utility) if program.has_threshold else 0.0
+        self.utility_is_free = program.has_threshold and (prices.utility > 0 or lack > 0)
+        self.gradient: Floats = np.append(
+            program.loads(share) - supply, lack if self.utility_is_free else 0.0
+        )
+
+    def _softmax(self, gain: Floats) -> Floats:
+        program, optional = self.program, self.program.item_low == 0
+        top = program.per_item(np.maximum, gain)
+        top[optional] = np.maximum(top[optional], 0)
+        gain -= top[program.item]
+        share = np.exp(np.maximum(gain, -40, out=gain), out=gain)
+        total = program.per_item(np.add, share) + optional * np.exp(-np.maximum(top, 0))
+        share /= total[program.item]
+        self.weight, self.coupling = share, np.ones(len(total))
+        return share
+
+    def _logistic(self, prices: Prices) -> Floats:
+        """Each edge is taken on its own, above a level that keeps its item in range."""
+        program = self.program
+        gain = gains(program, prices) / self.temperature
+        level = self.level
+        if level is None:
+            level = respond(program, prices).midpoints / self.temperature
+        for _ in range(6):
+            share: Floats = 0.5 + 0.5 * np.tanh(0.5 * (gain - level[program.item]))
+            self.weight = share * (1 - share)
+            total, slope = (
+                program.per_item(np.add, share),
+                program.per_item(np.add, self.weight) + 1e-9,
+            )
+            target = np.clip(total + level * slope, program.item_low, program.item_high)
+            if np.abs(total - target).mean() < 2e-3:
+                break
+            level = level + np.clip((total - target) / slope, -2, 2)
+        self.level = level
+        self.coupling = np.where(
+            (target == program.item_low) | (target == program.item_high), 1 / slope, 0
+        )
+        return share
+
+    def newton_step(self) -> Floats:
+        program, weight, coupling = self.program, self.weight, self.coupling
+        family, cells = program.family, program.family.cells
+        starts = np.append(program.first_edge, len(program))
+        spread = sparse.csr_array((weight, program.cell, starts), shape=(len(coupling), cells))
+        gathered = spread.T
+        useful = weight * program.utility
+        item_utility = program.per_item(np.add, useful)
+        cell_weight = np.bincount(program.cell, weight, cells)
+        mixed = family.transposed @ (
+            gathered @ (coupling * item_utility) - np.bincount(program.cell, useful, cells)
+        )
+        pure = max(float(useful @ program.utility - (coupling * item_utility) @ item_utility), 0.0)
+        if not self.utility_is_free:
+            mixed, pure = np.zeros_like(mixed), 1.0
+
+        damping = np.abs(self.gradient) / _STRIDE + 1e-3
+        damping[-1] = (
+            program.utility_scale * abs(self.gradient[-1]) / (10 * _STRIDE)
+            + 1e-3 * program.utility_scale**2
+        )
+        diagonal = damping + np.append(self.counter_curvature, pure)
+
+        def multiply(vector: Floats) -> Floats:
+            charge = family.matrix @ vector[:-1]
+            moved = cell_weight * charge - gathered @ (coupling * (spread @ charge))
+            product: Floats = diagonal * vector
+            product[:-1] += family.transposed @ moved + mixed * vector[-1]
+            product[-1] += mixed @ vector[:-1]
+            return product
+
+        own = cell_weight - np.bincount(
+            program.cell, weight * weight * coupling[program.item], cells
+        )
+        scaling = diagonal + np.append(family.transposed @ np.maximum(own, 0), 0)
+        return self.temperature * _conjugate_gradients(multiply, self.gradient, scaling)
+
+
+def _conjugate_gradients(
+    multiply: Callable[[Floats], Floats], target: Floats, scaling: Floats
+) -> Floats:
+    """A rough solution. SciPy's own takes longer to import than a small solve takes to run."""
+    solution, residual = np.zeros_like(target), target.copy()
+    direction = residual / scaling
+    size = first_size = float(residual @ direction)
+    for _ in range(_CG_STEPS):
+        product = multiply(direction)
+        if (curvature := float(direction @ product)) <= 0:
+            break
+        solution += size / curvature * direction
+        residual -= size / curvature * product
+        scaled = residual / scaling
+        size, previous = float(residual @ scaled), size
+        if size <= _CG_ACCURACY**2 * first_size:
+            break
+        direction = scaled + size / previous * direction
+    return solution

@@ -1,0 +1,276 @@
+"""The optimisation problem, with no names in it.
+
+    minimise    constant + Σ_e cost_e·x_e + Σ_c f_c(edges chosen in counter c)
+    subject to  Σ_e utility_e·x_e ≥ threshold,  each item and each counter in its range.
+
+Every solver takes a Program, and makes smaller ones by fixing edges.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, offsets
+from ccmu_cli.model.structure import ROOT, Forest, nest
+from ccmu_cli.solvers.program.cost_steps import Steps
+
+NO_THRESHOLD = -math.inf
+COST_TOLERANCE = 1e-9
+_UTILITY_SLACK = 4e-13
+
+
+@dataclass(frozen=True)
+class Family:
+    """Which counters hold each cell: a 0/1 matrix of cells by counters."""
+
+    matrix: Any
+
+    @classmethod
+    def of(cls, cells: Ragged, counters: int) -> Family:
+        parts = np.ones(len(cells.entries)), cells.entries, cells.starts
+        return cls(sparse.csr_array(parts, shape=(len(cells), counters)))
+
+    @property
+    def cells(self) -> int:
+        return int(self.matrix.shape[0])
+
+    @cached_property
+    def transposed(self) -> Any:
+        return self.matrix.T
+
+    @cached_property
+    def nesting(self) -> Forest:
+        rows = Ragged(self.matrix.indptr.astype(np.int64), self.matrix.indices.astype(np.int64))
+        return nest(rows, self.matrix.shape[1])
+
+    @property
+    def is_laminar(self) -> bool:
+        return not self.nesting.crossed.any()
+
+    @property
+    def depth(self) -> Ints:
+        """How many larger counters lie above each."""
+        above = parent = self.nesting.parent
+        depth = np.zeros(len(parent), dtype=np.int64)
+        while (has_more := above != ROOT).any():
+            depth += has_more
+            above = np.where(has_more, parent[above], ROOT)
+        return depth
+
+    def take(self, counters: Ints | Mask) -> Family:
+        return Family(self.matrix[:, counters])
+
+    def joined(self, columns: Any) -> Family:
+        return Family(sparse.hstack((self.matrix, sparse.csr_array(columns)), format="csr"))
+
+    def with_cells(self) -> Family:
+        """Each cell becomes a further counter."""
+        return self.joined(sparse.eye_array(self.cells))
+
+    def laminar_part(self) -> Ints:
+        """Counters that nest, found by dropping those that cross a larger one."""
+        kept, family = np.arange(self.matrix.shape[1]), self
+        while not family.is_laminar:
+            forest = family.nesting
+            below_crossed = np.append(forest.crossed, False)[forest.parent] & (
+                forest.parent != ROOT
+            )
+            topmost = forest.crossed & ~below_crossed
+            kept, family = kept[~topmost], family.take(~topmost)
+        return kept
+
+
+@dataclass(frozen=True)
+class Program:
+    """Edges are sorted by item, and every item has at least one."""
+
+    item: Ints
+    cell: Ints
+    utility: Floats
+    cost: Floats
+    item_low: Ints
+    item_high: Ints
+    family: Family
+    steps: Steps
+    threshold: float = NO_THRESHOLD
+    constant: float = 0.0
+    fixed_utility_size: float = 0.0
+    """Σ|utility| of the edges fixed as chosen, which sets the threshold's rounding slack."""
+
+    def __len__(self) -> int:
+        return len(self.item)
+
+    @property
+    def has_threshold(self) -> bool:
+        return self.threshold != NO_THRESHOLD
+
+    @cached_property
+    def degree(self) -> Ints:
+        return np.bincount(self.item, minlength=len(self.item_low))
+
+    @property
+    def counter_degree(self) -> Ints:
+        return self.counts(np.ones(len(self), dtype=bool))
+
+    @cached_property
+    def first_edge(self) -> Ints:
+        return offsets(self.degree)[:-1]
+
+    @cached_property
+    def utility_scale(self) -> float:
+        """The largest utility, unless that is an outlier such as −1e6 for "never"."""
+        sizes = np.abs(self.utility)
+        sample = sizes[:1000][sizes[:1000] > 0]
+        typical = float(np.quantile(sample, 0.25, method="lower")) if len(sample) else math.inf
+        return min(float(sizes.max(initial=0)), 1000 * typical) or 1.0
+
+    @cached_property
+    def step_range(self) -> tuple[float, float]:
+        """The smallest and largest step or edge cost other than zero; ones if there is none."""
+        usable = self.steps.usable
+        slopes = np.abs(self.steps.slopes[usable])
+        slopes = slopes[slopes > 1e-14 * np.abs(self.steps.values[usable])]
+        sizes = np.concatenate((slopes, np.abs(self.cost[self.cost != 0])))
+        return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
+
+    @cached_property
+    def least_counter_costs(self) -> Floats:
+        return self.steps.at(self.steps.favoured(0.0))
+
+    def per_item(self, reduce: np.ufunc, values: Any) -> Any:
+        return reduce.reduceat(values, self.first_edge) if len(self) else values
+
+    def cell_loads(self, x: Floats) -> Floats:
+        return np.bincount(self.cell, x, self.family.cells).astype(float, copy=False)
+
+    def loads(self, x: Floats) -> Floats:
+        """Each counter's count in a fractional assignment."""
+        loads: Floats = self.family.transposed @ self.cell_loads(x)
+        return loads
+
+    def counts(self, chosen: Mask) -> Ints:
+        counts: Ints = (self.family.transposed @ self.cell_counts(chosen)).astype(np.int64)
+        return counts
+
+    def places(self, chosen: Mask) -> Ints:
+        return np.bincount(self.item[chosen], minlength=len(self.item_low))
+
+    def cost_of(self, chosen: Mask) -> float:
+        return self.constant + float(
+            self.cost[chosen].sum() + self.steps.at(self.counts(chosen)).sum()
+        )
+
+    def utility_of(self, chosen: Mask) -> float:
+        return float(self.utility[chosen].sum())
+
+    def slack_for(self, utility_size: float) -> float:
+        """By how much chosen edges with this Σ|utility| may miss the threshold."""
+        return _UTILITY_SLACK * (utility_size + self.fixed_utility_size)
+
+    def utility_slack(self, chosen: Mask) -> float:
+        return self.slack_for(float(np.abs(self.utility[chosen]).sum()))
+
+    def meets_threshold(self, chosen: Mask) -> bool:
+        return self.utility_of(chosen) >= self.threshold - self.utility_slack(chosen)
+
+    @cached_property
+    def greatest_utility_slack(self) -> float:
+        return self.slack_for(
+            float(self.per_item(np.maximum, np.abs(self.utility)) @ self.item_high)
+        )
+
+    def allows(self, chosen: Mask) -> bool:
+        counts, places = self.counts(chosen), self.places(chosen)
+        return (
+            bool(((self.steps.low <= counts) & (counts <= self.steps.high)).all())
+            and bool(((self.item_low <= places) & (places <= self.item_high)).all())
+            and self.meets_threshold(chosen)
+        )
+
+    def tolerance(self, x: Floats | Mask) -> float:
+        """How close two costs near this assignment's must be to count as equal.
+
+        It scales with the costs in play, but not with a constant added to them.
+        """
+        costs = self.steps.between(self.loads(x.astype(float)))
+        size = float(np.abs(costs).sum())
+        varying = min(size, float((costs - self.least_counter_costs).sum()))
+        varying += float(np.abs(self.cost) @ x)
+        return COST_TOLERANCE * max(varying, self.step_range[0]) + 1e-14 * (
+            size + abs(self.constant)
+        )
+
+    def restrict(self, free: Mask, chosen: Mask) -> Program:
+        """The program over the free edges, with every other edge fixed as in `chosen`."""
+        fixed, kept = chosen & ~free, np.flatnonzero(free)
+        item = self.item[kept]
+        degree = np.bincount(item, minlength=len(self.item_low))
+        places, alive = self.places(fixed), degree > 0
+        utility = self.utility[fixed]
+        return Program(
+            item=(np.cumsum(alive) - 1)[item],
+            cell=self.cell[kept],
+            utility=self.utility[kept],
+            cost=self.cost[kept],
+            item_low=np.maximum(self.item_low - places, 0)[alive],
+            item_high=np.minimum(self.item_high - places, degree)[alive],
+            family=self.family,
+            steps=self.steps.shifted(self.counts(fixed)),
+            threshold=self.threshold - float(utility.sum()),
+            constant=self.constant + float(self.cost[fixed].sum()),
+            fixed_utility_size=self.fixed_utility_size + float(np.abs(utility).sum()),
+        )
+
+    def with_edge_costs(self, cost: Floats) -> Program:
+        """The same hard rules and threshold, with these as the only costs."""
+        return replace(
+            self, cost=cost, steps=Steps.free(self.steps.low, self.steps.high), constant=0.0
+        )
+
+    def with_ranges(self, low: Ints, high: Ints) -> Program:
+        return replace(self, steps=replace(self.steps, low=low, high=high))
+
+    def with_cell_counts(self, counts: Ints) -> Program:
+        """Each cell becomes a counter with a fixed count, in place of all the others."""
+        family = Family(sparse.eye_array(self.family.cells, format="csr"))
+        return replace(self, family=family, steps=Steps.free(counts, counts))
+
+    def cell_counts(self, chosen: Mask) -> Ints:
+        return np.bincount(self.cell[chosen], minlength=self.family.cells)
+
+    def for_most_utility(self) -> Program:
+        program = replace(self.with_edge_costs(-self.utility), threshold=NO_THRESHOLD)
+        return program.keep_counters(program.binding_counters())
+
+    def with_counter(self, cells: Mask, low: int, high: int) -> Program:
+        """Adds a last counter, with a hard range and no cost."""
+        steps = self.steps.joined(Steps.free(np.array([low]), np.array([high])))
+        return replace(self, family=self.family.joined(cells[:, None].astype(float)), steps=steps)
+
+    def with_pairs(self, low: int, high: int) -> Program:
+        """Limits how many edges are chosen in all."""
+        return self.with_counter(np.ones(self.family.cells, dtype=bool), low, high)
+
+    def keep_counters(self, counters: Ints | Mask) -> Program:
+        return replace(self, family=self.family.take(counters), steps=self.steps.take(counters))
+
+    def binding_counters(self) -> Mask:
+        """Counters with a cost that varies, or a range that an assignment could leave."""
+        steps = self.steps
+        degree = self.counter_degree
+        sloped = (steps.slope_above(steps.low) != 0) | (steps.slope_above(steps.high) != 0)
+        binding: Mask = sloped | (steps.low > 0) | (steps.high < degree)
+        return binding
+
+
+def expand(free: Mask, chosen: Mask, inner: Any) -> Any:
+    """An assignment of `restrict(free, chosen)`, as one of the whole program."""
+    whole = chosen.astype(inner.dtype)
+    whole[free] = inner
+    return whole

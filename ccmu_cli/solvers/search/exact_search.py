@@ -1,0 +1,201 @@
+"""From the relaxation to a proven optimum.
+
+Round the LP. Lift the threshold and the bound to multiples of their divisors. Branch once, on the
+number of pairs. Then search ever wider cores of each branch, until the gap closes.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.result import relative_gap
+from ccmu_cli.solvers.lp.price_estimate import Estimate
+from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
+from ccmu_cli.solvers.lp.rounding import round_assignment
+from ccmu_cli.solvers.program.divisors import cost_divisor, lifted_threshold
+from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.prices import Prices, favourites, respond
+from ccmu_cli.solvers.search.restricted_mip import Effort, search_core
+
+FIRST_EFFORT = Effort(edges=300, nodes=50)
+_MOST_NODES = 10**9
+
+
+@dataclass(frozen=True)
+class Goal:
+    gap: float
+    deadline: float
+    """On the monotonic clock."""
+    cores: float = math.inf
+    """How many cores may be searched."""
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+
+@dataclass(eq=False)
+class _Branch:
+    program: Program
+    relaxation: Relaxation
+    bound: float
+    effort: Effort | None = None
+    cores: int = 0
+    exhausted: bool = False
+
+
+class Search:
+    """Holds the best assignment and the best bound. An infinite bound proves that none exists."""
+
+    def __init__(
+        self, program: Program, goal: Goal, changed: Callable[[Search], None] | None = None
+    ) -> None:
+        self.program, self.goal = program, goal
+        self._changed = changed or (lambda _: None)
+        self.phase = "pricing"
+        self.best: Mask | None = None
+        self.cost, self.bound, self.tolerance = math.inf, -math.inf, 0.0
+        self.root: Relaxation | None = None
+        self.wastes_no_utility = False
+        """Known of the best assignment; the rounding of an LP that pays for utility is one."""
+        self._divisor = 0.0
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self.best is None and self.bound == math.inf
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.best is not None and self.bound >= self.cost - self.tolerance
+
+    @property
+    def is_done(self) -> bool:
+        if self.best is None or self.bound == -math.inf:
+            return self.is_infeasible
+        return self.is_optimal or relative_gap(self.cost, self.bound) <= self.goal.gap
+
+    def offer(self, chosen: Mask | None, slack: float = 0.0) -> bool:
+        """Keeps an assignment that is allowed, and cheaper or at most the slack dearer."""
+        if chosen is None or not self.program.allows(chosen):
+            return False
+        if not (cost := self.program.cost_of(chosen)) < self.cost + slack:
+            return False
+        self.best, self.cost, self.tolerance = chosen, cost, self.program.tolerance(chosen)
+        self.wastes_no_utility = False
+        self.raise_bound(self.bound)
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = min(self._lifted(max(bound, self.bound)), self.cost)
+        self._changed(self)
+
+    def relax_root(self, hint: Estimate | None = None) -> None:
+        """Solves the LP, unless the hinted prices, or none at all, settle the matter."""
+        program = self.program
+        top = favourites(program).chosen
+        if program.utility_of(top) < program.threshold - program.greatest_utility_slack:
+            self.raise_bound(math.inf)
+            return
+        self.offer(top)
+        response = respond(program, hint.prices if hint else Prices.zero(program))
+        slack = self.tolerance / 10 + response.noise
+        if self.best is not None and self.cost <= response.bound + slack:
+            width = hint.error if hint else program.step_range[0]
+            self.root = Relaxation(self.best.astype(float), response, width)
+        else:
+            del response
+            self.root = relax(program, hint)
+        self.raise_bound(math.inf if self.root is None else self.root.bound)
+
+    def round(self, program: Program, relaxation: Relaxation | None) -> bool:
+        """Whether the rounding became the best assignment."""
+        if relaxation is None or relaxation.x is None:
+            return False
+        rounded = round_assignment(program, relaxation.x)
+        if self.wastes_no_utility and rounded is not None and (rounded == self.best).all():
+            return True
+        if kept := self.offer(rounded, self.tolerance):
+            self.wastes_no_utility = program.family.is_laminar and relaxation.pays_for_utility
+        return kept
+
+    def run(self, hint: Estimate | None = None) -> Search:
+        self.relax_root(hint)
+        self.round(self.program, self.root)
+        if self.root is None or self.is_optimal:
+            return self
+        self.phase, self._divisor = "branching", cost_divisor(self.program)
+        self.raise_bound(self.bound)
+        branches = [_Branch(self.program, self.root, self.root.bound)]
+        for split in (self._lift_threshold, self._split_on_pairs):
+            if not self.is_done:
+                branches = split(branches[0])
+                self._bound_by(branches)
+        self.phase = "searching"
+        while not self.is_done and self.goal.seconds_left > 0:
+            live = [branch for branch in branches if self._is_open(branch)]
+            if not live or sum(branch.cores for branch in branches) >= self.goal.cores:
+                break
+            self._widen(min(live, key=lambda branch: (branch.cores, branch.bound)))
+            self._bound_by(branches)
+        return self
+
+    def _lifted(self, bound: float) -> float:
+        if not self._divisor or not -math.inf < bound < self.cost < math.inf:
+            return bound
+        multiples = (self.cost - bound + self.tolerance) / self._divisor
+        return max(bound, self.cost - self._divisor * math.floor(multiples + 1e-6))
+
+    def _bound_by(self, branches: list[_Branch]) -> None:
+        self.raise_bound(min((branch.bound for branch in branches), default=math.inf))
+
+    def _is_open(self, branch: _Branch) -> bool:
+        if branch.exhausted or self.best is None:
+            return not branch.exhausted
+        bound = self._lifted(branch.bound)
+        return bound < self.cost - self.tolerance and relative_gap(self.cost, bound) > self.goal.gap
+
+    def _branch(self, parent: _Branch, program: Program) -> list[_Branch]:
+        relaxation = relax(program, parent.relaxation.hint_for(program))
+        self.round(program, relaxation)
+        if relaxation is None:
+            return []
+        return [_Branch(program, relaxation, max(relaxation.bound, parent.bound))]
+
+    def _lift_threshold(self, branch: _Branch) -> list[_Branch]:
+        threshold = lifted_threshold(branch.program)
+        lifted, x = replace(branch.program, threshold=threshold), branch.relaxation.x
+        is_met = x is not None and x @ lifted.utility >= threshold
+        if is_met or threshold == branch.program.threshold:
+            return [replace(branch, program=lifted)]
+        return self._branch(branch, lifted)
+
+    def _split_on_pairs(self, branch: _Branch) -> list[_Branch]:
+        x, program = branch.relaxation.x, branch.program
+        pairs = 0.0 if x is None else float(x.sum())
+        if abs(pairs - round(pairs)) < 1e-6:
+            return [branch]
+        fewer = program.with_pairs(0, math.floor(pairs))
+        more = program.with_pairs(math.ceil(pairs), int(program.item_high.sum()))
+        nearer, farther = (fewer, more) if pairs % 1 < 0.5 else (more, fewer)
+        branches = self._branch(branch, nearer)
+        return branches + ([branch] if self.is_done else self._branch(branch, farther))
+
+    def _widen(self, branch: _Branch) -> None:
+        cost, effort = self.cost, branch.effort or FIRST_EFFORT
+        # Anything cheaper is cheaper by a whole divisor.
+        ceiling = cost - self._divisor + self.tolerance
+        gap = max(self.goal.gap * min(abs(cost), abs(branch.bound)), self._divisor) * 0.99
+        found = search_core(
+            branch.program, branch.relaxation, ceiling, gap, effort, self.goal.seconds_left
+        )
+        self.offer(found.chosen)
+        branch.cores += 1
+        branch.bound = max(branch.bound, min(found.bound, cost))
+        branch.exhausted = found.is_whole and found.is_finished and self.cost == cost
+        edges = effort.edges * (1 if found.is_whole else 3)
+        nodes = effort.nodes * (1 if found.is_finished else 8 if found.is_whole else 2)
+        branch.effort = Effort(edges, min(nodes, _MOST_NODES))

@@ -1,0 +1,122 @@
+"""Spends no cost, and gains what utility is to be had for nothing.
+
+Where the answer costs the LP's bound and utility has no price, the cheapest assignments
+are those of no regret, and the most useful of them is taken. Otherwise the answer keeps
+its counts, and takes the most utility that they allow.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.solvers.program.integer_program import Program, expand
+from ccmu_cli.solvers.program.prices import Response, respond
+from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities
+from ccmu_cli.solvers.search.exact_search import Goal, Search
+
+_ROUNDS, _FREE_MOVES = 3, 50
+_CORES, _SEARCHED_EDGES = 2, 3000
+"""With crossing counters and fixed counts the search is hard and gains little."""
+
+
+def polish(search: Search) -> None:
+    program, root = search.program, search.root
+    if search.best is None or root is None or search.wastes_no_utility or not program.utility.any():
+        return
+    if root.pays_for_utility and has_equal_utilities(program):
+        return
+    search.phase = "polishing"
+    search.raise_bound(search.bound)
+    response, slack = root.response, search.tolerance / 2
+    spare = (
+        max(search.cost - root.bound, 0) + min(slack, 1e-7 * program.step_range[0]) + response.noise
+    )
+    free = (response.regret <= spare) | (search.best != response.chosen)
+    is_slack = not root.pays_for_utility and search.cost <= root.bound + search.tolerance
+    if is_slack and not program.cost.any():
+        cheapest = no_regret(response, free, search.best, spare)
+        if _improve(search, cheapest, free, search.goal):
+            return
+    _keep_counts(search, free)
+    for _ in range(_ROUNDS):
+        before = search.best
+        _make_free_moves(search, free)
+        if search.best is before:
+            break
+        _keep_counts(search, free)
+
+
+def _keep_counts(search: Search, free: Mask) -> None:
+    assert search.best is not None
+    program = search.program
+    if program.cost.any() or not program.family.is_laminar:
+        by_cell = program.with_cell_counts(program.cell_counts(search.best))
+        _improve(search, by_cell.restrict(free, search.best), free, search.goal)
+    if program.family.is_laminar or np.count_nonzero(free) <= _SEARCHED_EDGES:
+        counts = program.counts(search.best)
+        by_counter = program.with_ranges(counts, counts).restrict(free, search.best)
+        _improve(search, by_counter, free, replace(search.goal, cores=_CORES))
+
+
+def _make_free_moves(search: Search, free: Mask) -> None:
+    """Moves one item at a time to a better place, where that alone costs nothing."""
+    assert search.best is not None
+    program = search.program.restrict(free, search.best)
+    steps, held = program.steps, program.family.matrix[program.cell]
+    for _ in range(_FREE_MOVES):
+        chosen = search.best[free]
+        counts = program.counts(chosen)
+        taken = np.flatnonzero(chosen)
+        taken = taken[np.argsort(-program.utility[taken], kind="stable")]
+        worst = np.full(len(program.item_low), -1)
+        worst[program.item[taken]] = taken
+        left = np.where(program.places(chosen) < program.item_high, -1, worst)[program.item]
+        leaves = left >= 0
+        gain = program.utility - leaves * program.utility[left]
+        edges = np.flatnonzero(~chosen & (gain > 0) & (program.item_high > 0)[program.item])
+        change = held[edges] - held[left[edges]] * leaves[edges, None]
+        up = np.where(counts < steps.high, steps.slope_above(counts), np.inf)
+        down = np.where(counts > steps.low, -steps.slope_above(counts - 1), np.inf)
+        cost = (
+            (change > 0) @ up
+            + (change < 0) @ down
+            + (program.cost - leaves * program.cost[left])[edges]
+        )
+        if not len(edges := edges[cost <= search.tolerance / _FREE_MOVES]):
+            return
+        edge = edges[np.argmax(gain[edges])]
+        chosen[[left[edge]] if leaves[edge] else []] = False
+        chosen[edge] = True
+        if not search.offer(expand(free, search.best, chosen), search.tolerance / 2):
+            return
+
+
+def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Program:
+    """The program over the free edges, held to the counts that the prices favour."""
+    program, prices = response.program, response.prices
+    low, high = program.steps.within(prices.counters, spare)
+    counts = program.counts(best)
+    narrowed = program.with_ranges(np.minimum(low, counts), np.maximum(high, counts))
+    inner = narrowed.restrict(free, best)
+    # An item that gains or loses by a place keeps its number of places.
+    settled = np.abs(respond(inner, prices).midpoints) > spare
+    places = inner.places(best[free])
+    return replace(
+        inner,
+        item_low=np.where(settled, places, inner.item_low),
+        item_high=np.where(settled, places, inner.item_high),
+    )
+
+
+def _improve(search: Search, inner: Program, free: Mask, goal: Goal) -> bool:
+    """False if the most useful assignment of the inner program turns out dearer."""
+    assert search.best is not None
+    most = Search(inner.for_most_utility(), goal)
+    start = search.best[free]
+    most.offer(start)
+    if most.run().cost >= most.program.cost_of(start) - most.tolerance:
+        return True
+    return search.offer(expand(free, search.best, most.best), search.tolerance / 2)

@@ -1,0 +1,167 @@
+"""Searches the edges of least regret for a whole assignment, with SCIP.
+
+An assignment costs the prices' bound, plus the regret of each choice in which it departs
+from them. So a cheaper one than the best known uses no choice whose regret exceeds their
+difference, the allowance, and a core that leaves out only such choices is the whole problem.
+
+Only the number of edges in each cell is a whole variable. Given those the cost is fixed,
+and the most useful assignment is a flow.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask, factorize
+from ccmu_cli.solvers.flow.min_cost_flow import cheapest_flow
+from ccmu_cli.solvers.lp.glop import LinearModel, Status, run
+from ccmu_cli.solvers.lp.relaxation import Relaxation
+from ccmu_cli.solvers.program.integer_program import Program, expand
+from ccmu_cli.solvers.program.prices import Prices, respond
+from ccmu_cli.solvers.program.restricted import Core, build_core
+
+_SETTINGS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\n"
+_FEW_CUTS = "separating/maxroundsroot = 3\nseparating/maxrounds = 0\npresolving/maxrestarts = 0\n"
+_LONG_SEARCH = 1000
+"""In nodes. In a shorter search, cuts take more time than they save."""
+_UNITS = 1e4
+"""What the allowance is scaled to."""
+_CEILING = 1e8
+"""Larger scaled costs are cut to this, which can only lower the bound."""
+_SOLVER_ERROR = 1e-6
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Limits that do not hang on the clock, so that a run can be repeated."""
+
+    edges: int
+    nodes: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    chosen: Mask | None
+    bound: float
+    is_whole: bool
+    """Whether the core held every choice within the allowance."""
+    is_finished: bool
+
+
+def search_core(
+    program: Program,
+    relaxation: Relaxation,
+    ceiling: float,
+    gap: float,
+    effort: Effort,
+    seconds: float,
+) -> Finding:
+    """Looks for an assignment that costs at most the ceiling. The gap is absolute."""
+    response = relaxation.response
+    allowance = ceiling - relaxation.bound + response.noise
+    x = response.chosen.astype(float) if relaxation.x is None else relaxation.x
+    fixed = x > 0.5
+    regret = np.where(fixed == response.chosen, response.regret, 0)
+    free = _least_regret(program, regret, (x > 0) & (x < 1), allowance, effort.edges)
+    outside = relaxation.bound + float(regret[~free].min(initial=math.inf))
+
+    narrowed = program.with_ranges(*program.steps.within(response.prices.counters, allowance))
+    unit = (allowance if math.isfinite(allowance) else 100 * relaxation.width) / _UNITS or 1.0
+    inner = narrowed.restrict(free, fixed)
+    chosen, bound, finished = _solve(inner, response.prices, gap, unit, effort.nodes, seconds)
+    whole = None if chosen is None else expand(free, fixed, chosen)
+    return Finding(whole, min(bound, outside), not (regret[~free] <= allowance).any(), finished)
+
+
+def _least_regret(
+    program: Program, regret: Floats, fractional: Mask, allowance: float, size: int
+) -> Mask:
+    """Equal regrets go by position, which keeps an item's edges together."""
+    candidates = np.flatnonzero((regret <= allowance) & ~fractional)
+    if len(candidates) > size:
+        rounded = np.where(regret[candidates] < 1e-7 * program.step_range[0], 0, regret[candidates])
+        candidates = candidates[np.argsort(rounded, kind="stable")[:size]]
+    free = fractional.copy()
+    free[candidates] = True
+    return free
+
+
+def _solve(
+    program: Program,
+    prices: Prices,
+    gap: float,
+    unit: float,
+    nodes: int,
+    seconds: float,
+) -> tuple[Mask | None, float, bool]:
+    degree = program.counter_degree
+    low, high = np.maximum(program.steps.low, 0), np.minimum(program.steps.high, degree)
+    if (low > high).any():
+        return None, math.inf, True
+    program = program.with_ranges(low, high)
+    if not len(program):
+        nothing = np.zeros(0, dtype=bool)
+        if program.allows(nothing):
+            return nothing, program.cost_of(nothing), True
+        return None, math.inf, True
+
+    core, response = build_core(program, prices, low, high), respond(program, prices)
+    base = response.bound - response.noise
+    cells, linear = _model(core, unit)
+    model = linear.build()
+    for variable in range(len(cells)):
+        model.set_var_integrality(variable, True)
+    limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {gap / unit}\nlimits/gap = 0"
+    solver = run(
+        "scip", model, _SETTINGS + (_FEW_CUTS if nodes < _LONG_SEARCH else "") + limits, seconds
+    )
+    status = solver.status()
+    if status == Status.INFEASIBLE:
+        return None, math.inf, True
+    if not solver.has_solution():
+        return None, -math.inf, False
+    counts = np.zeros(program.family.cells, dtype=np.int64)
+    counts[cells] = np.rint(solver.variable_values()[: len(cells)])
+    chosen = cheapest_flow(program.with_cell_counts(counts).for_most_utility())
+    offset = -float(linear.cost[len(cells) :][: len(program)][core.favoured].sum())
+    bound = base + unit * (solver.best_objective_bound() + offset - _SOLVER_ERROR)
+    return chosen, bound, status == Status.OPTIMAL
+
+
+def _model(core: Core, unit: float) -> tuple[Ints, LinearModel]:
+    """The variables are the cells' counts, the edges, the segments and the spare utility."""
+    program, segments = core.program, core.segments
+    cells, cell = factorize(program.cell, program.family.cells)
+    edges, moves, rows = len(program), len(segments.row), len(core.anchor)
+    held = program.family.matrix[cells].tocoo()
+    edge, move = len(cells) + np.arange(edges), len(cells) + edges + np.arange(moves)
+    spare, total = len(cells) + edges + moves, rows + len(cells)
+    scale = program.utility_scale
+    entries: list[tuple[Any, Any, Any]] = [
+        (program.item, edge, 1),
+        (core.items + held.col, held.row, 1),
+        (segments.row, move, -segments.sign),
+        (rows + cell, edge, 1),
+        (rows + np.arange(len(cells)), np.arange(len(cells)), -1),
+        (np.full(edges + 1, total), np.append(edge, spare), np.append(program.utility / scale, -1)),
+    ]
+    row, column, value = (
+        np.concatenate(part)
+        for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+    )
+    sides = np.concatenate((core.anchor, np.zeros(len(cells)), [program.threshold / scale]))
+    tops = sides.copy()
+    if not program.has_threshold:
+        tops[-1] = np.inf
+    upper = np.concatenate((np.bincount(cell), np.ones(edges), segments.length, [np.inf]))
+    cost = np.concatenate(
+        (np.zeros(len(cells)), core.edge_cost, segments.cost, [core.prices.utility * scale])
+    )
+    cost = np.clip(cost, -_CEILING * unit, _CEILING * unit) / unit
+    matrix = sparse.coo_array((value, (row, column)), shape=(total + 1, spare + 1))
+    return cells, LinearModel(matrix, sides, tops, upper, cost)

@@ -1,0 +1,148 @@
+"""ccmu init: its guesses, and that what it writes solves."""
+
+import itertools
+
+import pytest
+import yaml
+from tests.instance.test_tables import workbook
+
+FORM = """\
+Timestamp,Your name,Gender,Second choice,First choice
+9:01,Ana,F,Field,Lab
+9:02,Bo,M,Field,Lab
+9:03,Cy,F,Lab,Field
+9:04,Di,M,Field,Lab
+"""
+ROOMS = "Project,Room,Seats\nLab,12,2\nField,14,2\nHall,15,1\n"
+PEOPLE = "Student,Year\nAna,1st\nBo,2nd\nCy,1st\nDi,2nd\n"
+
+
+@pytest.fixture
+def init(ccmu, write, tmp_path):
+    def run(*tables):
+        names = [write(f"t {k}.csv", table).name for k, table in enumerate(tables)]
+        made = ccmu("init", *names, "-o", "a.yaml")
+        assert made.code == 0, made.err
+        result = ccmu("solve", "a.yaml", "--threshold", "max", "--json").json
+        placed = {pair["item"]: pair["platform"] for pair in result["assignment"]}
+        return yaml.safe_load((tmp_path / "a.yaml").read_text()), placed
+
+    return run
+
+
+def test_a_form_export(init):
+    instance, placed = init(FORM, ROOMS)
+    assert instance["edges"]["choices"] == ["First choice", "Second choice"]
+    assert (instance["items"]["id"], instance["items"]["groups"]) == ("Your name", ["Gender"])
+    assert (instance["platforms"]["capacity"], instance["assign"]) == ("Seats", "all")
+    assert (placed["Ana"], placed["Cy"], len(placed)) == ("Lab", "Field", 4)
+
+
+def test_the_sheets_of_one_workbook(init):
+    instance, placed = init(workbook(answers=FORM, rooms=ROOMS))
+    assert (instance["edges"]["sheet"], instance["platforms"]["sheet"], len(placed)) == (
+        "answers",
+        "rooms",
+        4,
+    )
+
+
+def test_too_few_seats_still_solves(init):
+    instance, placed = init(FORM, ROOMS.replace(",2\n", ",1\n"))
+    assert (instance["assign"], len(placed)) == ("any", 2)
+
+
+@pytest.mark.parametrize(
+    "preferences",
+    [
+        "Who,Paper,Bid\nAna,Lab,yes\nAna,Field,maybe\nBo,Lab,conflict\nBo,Field,no\n",
+        "Who,Project,Rank\nAna,Lab,1\nAna,Field,2\nBo,Lab,2\nBo,Field,1\n",
+        "utility,item,platform\n5,Ana,Lab\n2,Bo,Field\n",
+        ",Lab,Field\nAna,9,3\nBo,1,4\n",
+        "Name,Town,Lab,Field\nAna,Rome,1,2\nBo,Oslo,2,1\n",
+        "Name,Lab,Field\nAna,1st choice,2nd choice\nBo,2nd choice,1st choice\n",
+        "Who,Project,Choice,Year\nAna,Lab,1,3\nAna,Field,2,3\nBo,Lab,2,1\nBo,Field,1,1\n",
+        "Who,Team,Paper,Bid\nAna,A,Lab,yes\nAna,A,Field,no\nBo,B,Lab,no\nBo,B,Field,yes\n",
+        "Name,Year,Lab,Field\nAna,9,1,2\nBo,7,2,1\n",
+        "Timestamp,Name,Rank these [Lab],Rank these [Field]\n9:01,Ana,1,2\n9:02,Bo,2,1\n",
+        "ID,Start time,Name,Rank the projects\n1,9:01,Ana,Lab;Field;\n2,9:02,Bo,Field;Lab;\n",
+        "Name,Second choice,Of your top 3 the first choice\nAna,No preference,Lab\nBo,Lab,Field\n",
+        "Name,Preferred name,Choice 1,Why your first choice?,Choice 2,Comments "
+        "(optional)\nAna,An,Lab,Fun,Field,Hi\nBo,B,Field,Air,Lab,Hi\n",
+        "Name,Time of your first choice,Time of your second choice\nAna,Lab,Field\nBo,Field,Lab\n",
+        "Nom;Vœu A;Vœu B\nAna;Lab;Field\nBo;Field;Lab\n",
+    ],
+)
+def test_each_layout_is_read_the_right_way_up(init, preferences):
+    for others in ([], [ROOMS]):
+        assert init(preferences, *others)[1] == {"Ana": "Lab", "Bo": "Field"}
+
+
+def test_the_order_of_the_tables_does_not_matter(init):
+    scores = "Student,Lab,Field,Hall\nAna,9,3,0\nBo,1,4,0\nCy,5,5,0\nDi,0,0,7\n"
+    for tables in itertools.permutations([scores, ROOMS, PEOPLE]):
+        instance, _ = init(*tables)
+        assert (
+            instance["edges"]["layout"],
+            instance["items"]["groups"],
+            instance["platforms"]["id"],
+        ) == ("matrix", ["Year"], "Project")
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [(FORM + "9:05,Bo,M,Lab,Field\n", "form.csv:6"), ("id\na\nb\n", "No table looks like")],
+)
+def test_what_cannot_be_guessed_is_said(ccmu, write, tmp_path, table, words):
+    run = ccmu("init", write("form.csv", table).name, "-o", "a.yaml")
+    assert run.code == 2
+    assert words in run.err
+    assert not (tmp_path / "a.yaml").exists()
+
+
+@pytest.mark.parametrize(
+    ("rooms", "heading"),
+    [
+        ("Project,Min size,Max size\nLab,1,2\nField,1,2\n", "Max size"),
+        ("Project,Lead,Number of students\nLab,x,2\nField,y,2\n", "Number of students"),
+    ],
+)
+def test_the_seats_are_found(init, rooms, heading):
+    assert init(FORM, rooms)[0]["platforms"]["capacity"] == heading
+
+
+def test_numbers_that_could_run_either_way_are_warned_of(ccmu, write):
+    write("m.csv", "Name,Lab,Field,Hall\nAna,1,2,3\nBo,3,1,2\nCy,1,1,3\n")
+    assert "read as ranks: 1 is the best" in ccmu("init", "m.csv", "-o", "a.yaml").err
+
+
+def test_a_forms_counter_does_not_hide_a_second_answer(ccmu, write, tmp_path):
+    rows = [
+        f"{k},{row}" for k, row in enumerate([*FORM.splitlines()[1:], "9:05,Bo,M,Lab,Field"], 1)
+    ]
+    write("f.csv", "\n".join([f"ID,{FORM.splitlines()[0]}", *rows]))
+    assert "'Bo' is repeated from row 3" in ccmu("init", "f.csv", "-o", "a.yaml").err
+    assert (tmp_path / "a.draft1.yaml").exists()
+
+
+def test_a_misspelt_platform_is_one_error_that_names_both_tables(ccmu, write):
+    run = ccmu(
+        "init",
+        write("f.csv", FORM).name,
+        write("r.csv", ROOMS.replace("Lab", "lab")).name,
+        "-o",
+        "a.yaml",
+    )
+    assert (
+        run.err.count(
+            "'Lab' is not one of the platforms in r.csv. It is also in row 3, row 4 and row 5."
+        )
+        == 1
+    )
+
+
+def test_an_edited_instance_is_kept(ccmu, write, tmp_path):
+    write("a.yaml", "my edits")
+    for _ in range(2):
+        ccmu("init", write("f.csv", FORM), "-o", "a.yaml")
+    assert [path.read_text() for path in tmp_path.glob("a.old*")] == ["my edits"]
