@@ -19,7 +19,7 @@ from ccmu_cli.api.solving import reach, run
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.jobs.build_result import conclude
+from ccmu_cli.solvers.jobs.build_result import build_result
 from ccmu_cli.solvers.jobs.job import Job
 from ccmu_cli.solvers.program.translation import translate
 
@@ -103,7 +103,7 @@ def _solve(
     import ccmu_cli.solvers.flow.primal_dual  # noqa: F401
 
     method = "auto" if gap is not None else "lp-bound" if structure_of(problem).crossing else "lp"
-    result = run(Job(problem, method, Threshold(threshold), cap, gap or 0), conclude, None)
+    result = run(Job(problem, method, Threshold(threshold), cap, gap or 0), build_result, None)
     if gap is None:
         return result.lp_bound, result.seconds
     return result.cost if result.gap is not None and result.gap <= gap else None, result.seconds

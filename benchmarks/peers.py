@@ -1,7 +1,7 @@
 """General solvers, given the whole problem as a compact model.
 
 The model has one variable for each edge and for each run of equal steps, and one row for
-each item, each counter that can matter, and the utility. Steps that a capacity or a
+each item, each counter that can matter, and the utility. CostSteps that a capacity or a
 degree rules out are left out. A peer's time is its solve alone, without building.
 """
 
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
 # CP-SAT takes whole numbers in its rows. The families' utilities have four decimals at most.
 _DECIMALS = 4
@@ -39,7 +39,7 @@ class WholeModel:
     edges: int
 
     @classmethod
-    def of(cls, program: Program) -> WholeModel:
+    def of(cls, program: IntegerProgram) -> WholeModel:
         steps, edges, items = program.steps, len(program), len(program.item_low)
         runs = steps.runs(steps.low, steps.high)
         count = len(runs.slope)

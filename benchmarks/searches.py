@@ -1,4 +1,4 @@
-"""The exact search: how soon it reaches the gap, and which engine suits its cores."""
+"""The exact search: how soon it reaches the gap, and which engine suits its subproblems."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from benchmarks.process import print_header, print_row
 from ccmu_cli import Problem, solve
 from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.instance.loader import load_mapping
-from ccmu_cli.solvers.lp import glop as linear
+from ccmu_cli.solvers.lp import glop
 from ccmu_cli.solvers.program.translation import translate
-from ccmu_cli.solvers.search import restricted_mip as integer
+from ccmu_cli.solvers.search import subproblem_mip
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 
 _SHARES = (40, 60, 80, 90, 99)
@@ -61,25 +61,25 @@ def engines(cap: float = 5) -> None:
 
     def recorded(engine: str, model: Any, *settings: Any) -> Any:
         models.append(model)
-        return linear.run(engine, model, *settings)
+        return glop.run(engine, model, *settings)
 
     for _, _, problem in _problems():
         for share in (60, 99):
             threshold = solve(problem, threshold=f"{share}%", gap=1).threshold
-            with mock.patch.object(integer, "run", recorded):
+            with mock.patch.object(subproblem_mip, "run", recorded):
                 Search(
-                    translate(problem, 0).with_threshold(threshold), Goal(0, math.inf, cores=2)
+                    translate(problem, 0).with_threshold(threshold), Goal(0, math.inf, rounds=2)
                 ).run()
     rows = []
     for name, (engine, settings) in _ENGINES.items():
         started = time.perf_counter()
-        statuses = [linear.run(engine, model, settings, cap).status() for model in models]
+        statuses = [glop.run(engine, model, settings, cap).status() for model in models]
         finished = sum(
-            status in (linear.Status.OPTIMAL, linear.Status.INFEASIBLE) for status in statuses
+            status in (glop.Status.OPTIMAL, glop.Status.INFEASIBLE) for status in statuses
         )
         rows.append((name, f"{time.perf_counter() - started:.1f}", finished))
     print_header(
-        f"{len(models)} cores, {cap} s each at most", "Engine", "Seconds in all", "Finished"
+        f"{len(models)} subproblems, {cap} s each at most", "Engine", "Seconds in all", "Finished"
     )
     for row in rows:
         print_row(*row)

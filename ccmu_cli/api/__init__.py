@@ -1,4 +1,7 @@
-"""What the commands call, and what ccmu_cli offers to Python programs."""
+"""The functions that the commands call, and that ccmu_cli offers to Python programs.
+
+Paths, dicts and options come in, and result records go out. Read `solving.py` first.
+"""
 
 from ccmu_cli.api.checking import check as check
 from ccmu_cli.api.checking import explain as explain

@@ -11,7 +11,7 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, relative_gap, worst_status
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.jobs.build_result import conclude
+from ccmu_cli.solvers.jobs.build_result import build_result
 from ccmu_cli.solvers.jobs.job import Job
 
 METHODS = ("greedy-naive", "greedy-ratio", "lp-bound", "lp", "auto")
@@ -56,7 +56,7 @@ def _run_methods(
         if method != "lp" or not structure_of(problem).crossing:
             progress(f"{problem.name} at {threshold}: {method}")
             job = Job(problem, method, threshold, time_limit, GAP, seed, wants_bound=False)
-            results[method] = run(job, conclude, None)
+            results[method] = run(job, build_result, None)
     return results
 
 

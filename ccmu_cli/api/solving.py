@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
-from ccmu_cli.checks.kept_result import Earlier
+from ccmu_cli.checks.kept_result import KeptResult
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.phrases import listing, number, percent, quoted
@@ -16,8 +16,8 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, relative_gap
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import LARGEST_NUMBER, Threshold
-from ccmu_cli.solvers.jobs.build_result import conclude, conclude_frontier
-from ccmu_cli.solvers.jobs.job import Job, Standing
+from ccmu_cli.solvers.jobs.build_result import build_frontier, build_result
+from ccmu_cli.solvers.jobs.job import Job, Snapshot
 from ccmu_cli.solvers.jobs.worker import supervise
 
 Outcome = TypeVar("Outcome", Result, Frontier)
@@ -62,7 +62,7 @@ def solve(
         raise InvalidInputError(
             Fault(f"--keep cannot be used with --method {method}.", "Leave --method out.")
         )
-    earlier = None if keep is None else Earlier.of(problem, as_solution(keep, problem), move_cost)
+    kept = None if keep is None else KeptResult.of(problem, as_solution(keep, problem), move_cost)
     job = Job(
         problem,
         method,
@@ -70,9 +70,9 @@ def solve(
         time_limit,
         0 if method == "flow" else gap,
         seed,
-        earlier,
+        kept,
     )
-    return run(job, conclude, progress)
+    return run(job, build_result, progress)
 
 
 def greedy(
@@ -90,7 +90,7 @@ def greedy(
     job = Job(
         problem, f"greedy-{strategy}", required_threshold(problem, threshold), time_limit, seed=seed
     )
-    return run(job, conclude, progress)
+    return run(job, build_result, progress)
 
 
 def frontier(
@@ -103,17 +103,17 @@ def frontier(
 ) -> Frontier:
     """The least cost at every utility, from the cheapest assignment to the most useful."""
     job = Job(load(instance), "frontier", None, time_limit, GAP, seed, points=max(points, 2))
-    return run(job, conclude_frontier, progress)
+    return run(job, build_frontier, progress)
 
 
 def run(
-    job: Job, finish: Callable[[Job, Standing, float], Outcome], progress: Progress | None
+    job: Job, finish: Callable[[Job, Snapshot, float], Outcome], progress: Progress | None
 ) -> Outcome:
     _require_amount("--time-limit", job.time_limit)
     started = time.perf_counter()
-    standing = supervise(job, (lambda now: progress(_in_words(now))) if progress else None)
-    outcome = finish(job, standing, time.perf_counter() - started)
-    if standing.stopped == "interrupt":
+    snapshot = supervise(job, (lambda now: progress(_in_words(now))) if progress else None)
+    outcome = finish(job, snapshot, time.perf_counter() - started)
+    if snapshot.stopped == "interrupt":
         raise Interrupted(outcome)
     return outcome
 
@@ -122,7 +122,7 @@ def reach(
     problem: Problem, threshold: Threshold | None, time_limit: float, progress: Progress | None
 ) -> Result:
     """The most utility that the hard rules allow, and the threshold as a utility."""
-    return run(Job(problem, "reach", threshold, time_limit), conclude, progress)
+    return run(Job(problem, "reach", threshold, time_limit), build_result, progress)
 
 
 def required_threshold(problem: Problem, given: float | str | None) -> Threshold:
@@ -132,9 +132,9 @@ def required_threshold(problem: Problem, given: float | str | None) -> Threshold
     raise InvalidInputError(Fault("There is no threshold.", fix, problem.file))
 
 
-def _in_words(standing: Standing) -> str:
-    cost, bound = standing.cost, standing.bound
-    parts = [standing.phase.capitalize()]
+def _in_words(snapshot: Snapshot) -> str:
+    cost, bound = snapshot.cost, snapshot.bound
+    parts = [snapshot.phase.capitalize()]
     parts += [
         f"{name} {number(value, 8)}"
         for name, value in (("best", cost), ("bound", bound))

@@ -1,4 +1,4 @@
-"""An instance that an importer or the generator has made, and its forms on disk."""
+"""An instance made by an importer or the generator, and how it is written as YAML, JSON or CSV."""
 
 from __future__ import annotations
 

@@ -18,9 +18,8 @@ import numpy as np
 from ccmu_cli.authoring.draft import Draft
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults, Place
-from ccmu_cli.files.tables.table import read_table
+from ccmu_cli.files.tables.table import TableOptions, read_table
 from ccmu_cli.files.text import composed, decode, label, read_bytes
-from ccmu_cli.instance import schema
 from ccmu_cli.model.arrays import spans
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import quoted
@@ -98,7 +97,7 @@ def swapped(draft: Draft) -> Draft:
 def read_supervisors(path: Path, platforms: list[str], faults: Faults) -> list[dict[str, Any]]:
     """Pools from a table of Supervisor, Capacity and Projects, the last counted from 0."""
     headings = ["Supervisor", "Capacity", "Projects"]
-    table = read_table(path, schema.Table(file="pools"), headings, faults)
+    table = read_table(path, TableOptions(), headings, faults)
     pools = []
     for row, (name, capacity, listed) in enumerate(
         zip(*(table[h].texts() for h in headings), strict=True)

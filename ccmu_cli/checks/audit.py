@@ -1,4 +1,4 @@
-"""Judges somebody's assignment, and whatever they claim for it."""
+"""Checks somebody's assignment, and the cost, bound and status that its result file claims."""
 
 from __future__ import annotations
 

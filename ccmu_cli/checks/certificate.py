@@ -56,7 +56,7 @@ def _charges(problem: Problem, prices: Floats) -> Floats:
 
     grouped = counters.group >= 0
     keys = counters.platform[grouped] * width + counters.group[grouped]
-    groups, edge = problem.profile_groups.gather(problem.profile[edges.item])
+    groups, edge = problem.group_sets.gather(problem.group_set[edges.item])
     slots = find(keys, edges.platform[edge] * width + groups)
     of_groups = np.bincount(edge, np.append(prices[grouped], 0)[slots], len(edges))
     charges: Floats = (prices[:platforms] + of_pools)[edges.platform] + of_groups

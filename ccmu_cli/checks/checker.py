@@ -42,7 +42,7 @@ def count(problem: Problem, chosen: Ints) -> Ints:
     platforms = problem.edges.platform[chosen]
     loads = np.bincount(platforms, minlength=len(problem.platforms))
 
-    groups, pair = problem.profile_groups.gather(problem.profile[problem.edges.item[chosen]])
+    groups, pair = problem.group_sets.gather(problem.group_set[problem.edges.item[chosen]])
     grouped = counters.group >= 0
     keys = counters.platform[grouped] * width + counters.group[grouped]
     slots = find(keys, platforms[pair] * width + groups)

@@ -98,9 +98,7 @@ class Explainer:
         wanted = wanted[np.argsort(-edges.utility[wanted], kind="stable")]
         return ItemStory(
             item=problem.items[item],
-            groups=[
-                problem.groups[group] for group in problem.profile_groups[problem.profile[item]]
-            ],
+            groups=[problem.groups[group] for group in problem.group_sets[problem.group_set[item]]],
             places={self._platform(edge): float(edges.utility[edge]) for edge in held.tolist()},
             options=[self._option(edge, given_up) for edge in wanted.tolist()],
         )
@@ -210,10 +208,10 @@ class Explainer:
                 instead[possible],
                 (loss - edges.utility[instead])[possible],
             )
-        profiles = problem.profile[edges.item[theirs]]
-        order = np.lexsort((loss, profiles != problem.profile[edges.item[edge]]))
+        sets = problem.group_set[edges.item[theirs]]
+        order = np.lexsort((loss, sets != problem.group_set[edges.item[edge]]))
         swaps = []
-        for k in order[np.sort(np.unique(profiles[order], return_index=True)[1])][
+        for k in order[np.sort(np.unique(sets[order], return_index=True)[1])][
             :_SWAPS_TRIED
         ].tolist():
             removed, added = (

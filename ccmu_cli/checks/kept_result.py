@@ -1,4 +1,4 @@
-"""A published assignment, seen from a changed instance."""
+"""The result given to --keep, matched to the instance as it is now, and who moved since."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ccmu_cli.model.result import Move, Pair, Revision
 
 
 @dataclass(frozen=True)
-class Earlier:
+class KeptResult:
     platforms: dict[str, list[str]]
     """Where each item of the old result was. An unassigned one has an empty list."""
     returning: Mask
@@ -26,7 +26,7 @@ class Earlier:
     move_cost: float | None
 
     @classmethod
-    def of(cls, problem: Problem, solution: Solution, move_cost: float | None) -> Earlier:
+    def of(cls, problem: Problem, solution: Solution, move_cost: float | None) -> KeptResult:
         platforms: dict[str, list[str]] = {item: [] for item in solution.unassigned} | _by_item(
             dict.fromkeys(solution.pairs)
         )

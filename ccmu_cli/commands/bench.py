@@ -44,19 +44,19 @@ def bench(
     """Compare the greedies, the LP and the default solve."""
     from ccmu_cli import api
     from ccmu_cli.api.comparing import compare
-    from ccmu_cli.commands.shared.messages import EXIT_CODES, Dialogue
+    from ccmu_cli.commands.shared.messages import EXIT_CODES, Messages
     from ccmu_cli.files.atomic_write import check_outputs, write_files
     from ccmu_cli.report.formats import render_bench
     from ccmu_cli.report.terminal.checks import show_bench
 
-    dialogue = Dialogue(as_json, quiet)
-    with dialogue.progress() as progress:
+    messages = Messages(as_json, quiet)
+    with messages.progress() as progress:
         problems = [api.load(file, progress=progress) for file in files]
         check_outputs(outputs, _FORMATS, [path for problem in problems for path in problem.inputs])
         comparison = compare(problems, thresholds, time_limit, seed, progress)
     write_files({path: render_bench(comparison, path.suffix.lower()) for path in outputs})
     code = EXIT_CODES[comparison.status]
-    dialogue.warn(comparison.warnings)
-    dialogue.tell(comparison, show_bench, failed=code > 0)
-    dialogue.wrote(outputs)
+    messages.warn(comparison.warnings)
+    messages.tell(comparison, show_bench, failed=code > 0)
+    messages.wrote(outputs)
     return code

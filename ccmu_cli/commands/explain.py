@@ -31,12 +31,12 @@ def explain(file: Path, solution: Path, as_json: bool, quiet: bool, **question: 
     With neither --item nor --platform, list the hard rules that bind.
     """
     from ccmu_cli import api
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
     from ccmu_cli.report.terminal.checks import show_explanation
 
-    dialogue = Dialogue(as_json, quiet)
-    with dialogue.progress() as progress:
+    messages = Messages(as_json, quiet)
+    with messages.progress() as progress:
         explanation = api.explain(api.load(file, progress=progress), solution, **question)
-    dialogue.warn(explanation.warnings)
-    dialogue.tell(explanation, show_explanation)
+    messages.warn(explanation.warnings)
+    messages.tell(explanation, show_explanation)
     return 0

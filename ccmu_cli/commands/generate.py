@@ -48,7 +48,7 @@ def _count(
 def generate(tables: bool, output: Path, as_json: bool, quiet: bool, **recipe: Any) -> int:
     """Make a random instance with skewed demand."""
     from ccmu_cli.authoring import generator
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
     from ccmu_cli.commands.shared.write_instance import write_draft
 
     if recipe["items"] * recipe["choices"] > limits.EDGES:
@@ -56,4 +56,4 @@ def generate(tables: bool, output: Path, as_json: bool, quiet: bool, **recipe: A
             f"--items times --choices is past the limit of {limits.EDGES:,} edges."
         )
     draft = generator.generate(generator.Recipe(**recipe))
-    return write_draft(Dialogue(as_json, quiet), draft, output, [], tables=tables)
+    return write_draft(Messages(as_json, quiet), draft, output, [], tables=tables)

@@ -24,7 +24,7 @@ from ccmu_cli.commands.shared import options
 def greedy(**arguments: Any) -> int:
     """Run a greedy baseline, with the LP bound beside it."""
     from ccmu_cli import api
-    from ccmu_cli.commands.shared.solve_and_write import deliver
+    from ccmu_cli.commands.shared.solve_and_write import solve_and_write
     from ccmu_cli.report.terminal.result import show_result
 
-    return deliver(api.greedy, show_result, **arguments)
+    return solve_and_write(api.greedy, show_result, **arguments)

@@ -55,13 +55,13 @@ def movielens(
 ) -> int:
     """MovieLens 100K: users in age groups, and movies."""
     from ccmu_cli.authoring.movielens import FILES, import_movielens
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
     from ccmu_cli.commands.shared.write_instance import with_settings, write_draft
 
     draft = with_settings(
         import_movielens(folder, top), threshold, {"platform": platform_cost, "group": group_cost}
     )
-    return write_draft(Dialogue(as_json, quiet), draft, output, [folder / name for name in FILES])
+    return write_draft(Messages(as_json, quiet), draft, output, [folder / name for name in FILES])
 
 
 def _scores(_: click.Context, __: click.Parameter, given: str | None) -> list[float | None]:
@@ -121,7 +121,7 @@ def preflib(
 ) -> int:
     """A ranked or categorical PrefLib file. Voters become items."""
     from ccmu_cli.authoring.preflib import import_preflib, read_supervisors, swapped
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
     from ccmu_cli.commands.shared.write_instance import with_settings, write_draft
     from ccmu_cli.files.faults import Faults
 
@@ -136,5 +136,5 @@ def preflib(
         draft, threshold, {"platform": platform_cost}, takes=takes, pools=supervisors
     )
     return write_draft(
-        Dialogue(as_json, quiet), draft, output, [file, pools or file], faults.warnings
+        Messages(as_json, quiet), draft, output, [file, pools or file], faults.warnings
     )

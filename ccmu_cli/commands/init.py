@@ -21,7 +21,7 @@ def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> 
     """
     from ccmu_cli.api.checking import overview
     from ccmu_cli.authoring.guessing.starter import guess_instance
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
     from ccmu_cli.commands.shared.write_instance import write_instance
     from ccmu_cli.files.atomic_write import check_outputs, unused_name, write_files
     from ccmu_cli.files.faults import Faults
@@ -31,9 +31,9 @@ def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> 
 
     if STANDARD_INPUT in map(str, tables):
         raise click.UsageError("An instance refers to its tables by name, so - cannot be one.")
-    dialogue, faults = Dialogue(as_json, quiet), Faults()
+    messages, faults = Messages(as_json, quiet), Faults()
     check_outputs([output], options.INSTANCE_FORMATS, tables)
-    with dialogue.progress() as progress:
+    with messages.progress() as progress:
         starter = guess_instance(tables, output.parent, faults)
         try:
             problem = load_mapping(starter.data(places_all=True), output.parent)
@@ -55,4 +55,4 @@ def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> 
         notes.append(f"The earlier {label(output)} is now {label(backup)}.")
     notes.append(f"Next: ccmu solve {shlex.quote(label(output))} -o report.html")
     warnings = list(dict.fromkeys((*faults.warnings, *problem.warnings)))
-    return write_instance(dialogue, contents, tables, notes, warnings)
+    return write_instance(messages, contents, tables, notes, warnings)

@@ -19,12 +19,12 @@ from ccmu_cli.commands.shared import options
 def sample(name: str | None, output: Path | None) -> int:
     """List the sample instances, or print one."""
     from ccmu_cli.authoring.samples import sample_text, sample_titles
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
 
-    dialogue = Dialogue(as_json=False, quiet=False)
+    messages = Messages(as_json=False, quiet=False)
     if name is None and output is None:
-        dialogue.out.table(("Sample", "What it shows"), sample_titles().items(), left=(0, 1))
-        dialogue.out.say("Get one with: ccmu sample NAME -o instance.yaml")
+        messages.out.table(("Sample", "What it shows"), sample_titles().items(), left=(0, 1))
+        messages.out.say("Get one with: ccmu sample NAME -o instance.yaml")
     else:
-        dialogue.hand_over(sample_text(name or "school-choice").encode(), output, (".yaml", ".yml"))
+        messages.hand_over(sample_text(name or "school-choice").encode(), output, (".yaml", ".yml"))
     return 0

@@ -19,7 +19,7 @@ from ccmu_cli.commands.shared import options
 )
 def schema(kind: str, output: Path | None) -> int:
     """Print the JSON Schema of an instance or a result."""
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
     from ccmu_cli.instance.schema import Instance
     from ccmu_cli.model.result import Result
 
@@ -27,5 +27,5 @@ def schema(kind: str, output: Path | None) -> int:
     content = json.dumps(
         dialect | (Instance if kind == "instance" else Result).model_json_schema(), indent=2
     )
-    Dialogue(as_json=False, quiet=False).hand_over(content.encode() + b"\n", output, (".json",))
+    Messages(as_json=False, quiet=False).hand_over(content.encode() + b"\n", output, (".json",))
     return 0

@@ -49,7 +49,7 @@ def solve(**arguments: Any) -> int:
     FILE is a YAML or JSON instance, or - for standard input.
     """
     from ccmu_cli import api
-    from ccmu_cli.commands.shared.solve_and_write import deliver
+    from ccmu_cli.commands.shared.solve_and_write import solve_and_write
     from ccmu_cli.report.terminal.result import show_result
 
-    return deliver(api.solve, show_result, **arguments)
+    return solve_and_write(api.solve, show_result, **arguments)

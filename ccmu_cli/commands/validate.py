@@ -8,7 +8,7 @@ import click
 from ccmu_cli.commands.shared import options
 
 if TYPE_CHECKING:
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
 
 
 @click.command(
@@ -35,38 +35,38 @@ def validate(
     quiet: bool,
 ) -> int:
     """Check instance files, or anybody's assignment."""
-    from ccmu_cli.commands.shared.messages import Dialogue
+    from ccmu_cli.commands.shared.messages import Messages
 
     if solution is None:
-        return _check_files(Dialogue(as_json, quiet), files, threshold, time_limit)
+        return _check_files(Messages(as_json, quiet), files, threshold, time_limit)
     if len(files) > 1:
         raise click.UsageError("--solution goes with one FILE.")
-    return _check_solution(Dialogue(as_json, quiet), files[0], solution, threshold)
+    return _check_solution(Messages(as_json, quiet), files[0], solution, threshold)
 
 
-def _check_solution(dialogue: Dialogue, file: Path, solution: Path, threshold: str | None) -> int:
+def _check_solution(messages: Messages, file: Path, solution: Path, threshold: str | None) -> int:
     from ccmu_cli import api
     from ccmu_cli.commands.shared.messages import EXIT_CODES
     from ccmu_cli.report.terminal.checks import show_audit
 
-    with dialogue.progress() as progress:
+    with messages.progress() as progress:
         audit = api.check(api.load(file, progress=progress), solution, threshold=threshold)
-    dialogue.warn(audit.warnings)
-    dialogue.tell(audit, show_audit, failed=bool(audit.reasons))
+    messages.warn(audit.warnings)
+    messages.tell(audit, show_audit, failed=bool(audit.reasons))
     return EXIT_CODES[audit.status]
 
 
 def _check_files(
-    dialogue: Dialogue, files: tuple[Path, ...], threshold: str | None, time_limit: float
+    messages: Messages, files: tuple[Path, ...], threshold: str | None, time_limit: float
 ) -> int:
     from ccmu_cli.api.checking import validate_files
     from ccmu_cli.commands.shared.messages import EXIT_CODES
     from ccmu_cli.report.terminal.checks import show_validation
 
-    with dialogue.progress() as progress:
+    with messages.progress() as progress:
         validation = validate_files(files, threshold, time_limit, progress)
-    dialogue.warn(validation.warnings)
-    if not dialogue.as_json:
-        dialogue.err.faults("error", validation.errors)
-    dialogue.tell(validation, show_validation, failed=validation.status == "infeasible")
+    messages.warn(validation.warnings)
+    if not messages.as_json:
+        messages.err.faults("error", validation.errors)
+    messages.tell(validation, show_validation, failed=validation.status == "infeasible")
     return EXIT_CODES[validation.status]

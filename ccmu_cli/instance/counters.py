@@ -10,8 +10,9 @@ from ccmu_cli.files import limits
 from ccmu_cli.files.tables.column import Column, Ids, encode, refuse_repeated_ids
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.costs.curves import tabulate
+from ccmu_cli.instance.costs.scope import Scope
 from ccmu_cli.instance.lists.roster import Items, Platforms
-from ccmu_cli.instance.rules import Layer, Scope, apply_rules, by_setting, limits_of, select
+from ccmu_cli.instance.rules import Layer, apply_rules, by_setting, limits_of, select
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, factorize
 from ccmu_cli.model.errors import Fault, InvalidInputError
@@ -75,11 +76,11 @@ def build_counters(
         source, spec, platforms.ids, Ids("group", items.groups, index, items.ids.in_table)
     )
 
-    cell_of_edge, cell_platform, cell_profile = _cells(items, edges, count)
-    groups, group_cell = items.profile_groups.gather(cell_profile)
+    cell_of_edge, cell_platform, cell_group_set = _cells(items, edges, count)
+    groups, group_cell = items.group_sets.gather(cell_group_set)
     reached = np.zeros((count, width), dtype=bool)
     reached[cell_platform[group_cell], 1 + groups] = True
-    sizes = np.bincount(items.profile_groups.gather(items.profile)[0], minlength=width - 1)
+    sizes = np.bincount(items.group_sets.gather(items.group_set)[0], minlength=width - 1)
     share = sizes / max(len(items.ids), 1)
     scope = Scope(platforms.ids.names, items.groups, platforms.capacity, reached.sum(axis=1), share)
 
@@ -137,14 +138,14 @@ def build_counters(
 
 
 def _cells(items: Items, edges: Edges, platforms: int) -> tuple[Ints, Ints, Ints]:
-    """Each edge's cell, or -1 if it is forbidden; and each cell's platform and profile."""
-    profiles = max(len(items.profile_groups), 1)
+    """Each edge's cell, or -1 if it is forbidden; and each cell's platform and group_set."""
+    sets = max(len(items.group_sets), 1)
     allowed = ~edges.forbidden
-    keys = (edges.platform * profiles + items.profile[edges.item])[allowed]
-    distinct, codes = factorize(keys, platforms * profiles)
+    keys = (edges.platform * sets + items.group_set[edges.item])[allowed]
+    distinct, codes = factorize(keys, platforms * sets)
     of_edge = np.full(len(edges), -1)
     of_edge[allowed] = codes
-    return of_edge, distinct // profiles, distinct % profiles
+    return of_edge, distinct // sets, distinct % sets
 
 
 def _tally(cells: Cells, chosen: Mask, counters: int) -> Ints:

@@ -28,9 +28,9 @@ def fingerprint(problem: Problem, cost_texts: list[str]) -> str:
     for numbers in (
         problem.takes,
         problem.capacity,
-        problem.profile,
-        problem.profile_groups.starts,
-        problem.profile_groups.entries,
+        problem.group_set,
+        problem.group_sets.starts,
+        problem.group_sets.entries,
         problem.pool_platforms.starts,
         problem.pool_platforms.entries,
         (edges.item * len(problem.platforms) + edges.platform) * 4

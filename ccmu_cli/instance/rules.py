@@ -7,7 +7,6 @@ The answers are grids with a row for each platform. Column 0 is its load, and co
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -15,21 +14,16 @@ from ccmu_cli.files.faults import Place
 from ccmu_cli.files.tables.column import Column, Ids, folded
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.costs.formula import Formula
+from ccmu_cli.instance.costs.scope import Scope, Setting
 from ccmu_cli.instance.costs.value_list import Cost
 from ccmu_cli.instance.source import Source
-from ccmu_cli.model.arrays import Floats, Ints
+from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
 from ccmu_cli.model.problem import NO_LIMIT
 
 SKIPPED_RULE = {"platform": "\0"}
 """Holds the position of a rule that the schema has refused."""
-
-
-@dataclass(frozen=True)
-class Setting:
-    cost: Cost
-    at: Place
 
 
 @dataclass
@@ -43,38 +37,6 @@ class Layer:
         if cost is not None:
             self.choice[np.ix_(platforms, columns)] = len(self.settings)
             self.settings.append(Setting(cost, at))
-
-
-@dataclass(frozen=True)
-class Scope:
-    """What the names in a formula stand for."""
-
-    platforms: list[str]
-    groups: list[str]
-    capacity: Ints
-    reaching: Ints
-    share: Floats
-
-    def name(self, platform: int, column: int) -> str:
-        where = f"platform {quoted(self.platforms[platform])}"
-        return f"group {quoted(self.groups[column - 1])} at {where}" if column else where
-
-    def variables(self, setting: Setting, platform: Ints, column: Ints) -> dict[str, Any]:
-        """The values of the names that the setting uses, apart from x."""
-        used, text = setting.cost.variables, quoted(setting.cost.text)
-        if "capacity" in used and (lacking := platform[self.capacity[platform] == NO_LIMIT]).size:
-            message = f"{text} uses capacity, and {self.name(int(lacking[0]), 0)} has none."
-            raise InvalidInputError(setting.at(message, "Give it one, or its own rule."))
-        if "share" in used and (column == 0).any():
-            message = f"{text} uses share, which only a group has, on a platform's load."
-            raise InvalidInputError(setting.at(message, "Use it in a group's cost or rule."))
-        values = {
-            "capacity": lambda: self.capacity[platform],
-            "share": lambda: self.share[column - 1],
-            "groups": lambda: np.maximum(self.reaching[platform], 1),
-            "platforms": lambda: np.full(len(platform), len(self.platforms)),
-        }
-        return {name: values[name]() for name in used if name != "x"}  # type: ignore[no-untyped-call]
 
 
 def apply_rules(

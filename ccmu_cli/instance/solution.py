@@ -15,7 +15,7 @@ from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
 from ccmu_cli.files.formula_guard import unguarded
 from ccmu_cli.files.tables.column import Column, trimmed, without_decimals
-from ccmu_cli.files.tables.table import parse_table
+from ccmu_cli.files.tables.table import TableOptions, parse_table
 from ccmu_cli.files.tables.workbook import is_workbook, sheet_names
 from ccmu_cli.files.text import decode, label, read_bytes
 from ccmu_cli.files.yaml_json import Document, parse
@@ -85,7 +85,7 @@ def _ids(source: Source, document: Document, key: str, values: Sequence[Any]) ->
 
 
 def _from_table(data: bytes, file: str, problem: Problem, faults: Faults) -> Solution:
-    table = parse_table(data, file, schema.Table(file="solution"), ["item", "platform"], faults)
+    table = parse_table(data, file, TableOptions(), ["item", "platform"], faults)
     if not (table.positions("item") and table.positions("platform")):
         message = f"The columns item and platform are needed, and it has {listing(table.headings)}."
         raise InvalidInputError(table.at_header(message, "Rename those two."))
@@ -102,9 +102,7 @@ def _from_table(data: bytes, file: str, problem: Problem, faults: Faults) -> Sol
     )
     unassigned = [item for item, platform in rows if not platform]
     if is_workbook(data) and "unassigned" in sheet_names(data, file):
-        sheet = parse_table(
-            data, file, schema.Table(file="solution", sheet="unassigned"), ["item"], faults
-        )
+        sheet = parse_table(data, file, TableOptions(sheet="unassigned"), ["item"], faults)
         unassigned += _as_ids(sheet["item"], problem.items)
     return Solution([row for row in rows if row[1]], None, unassigned, faults.warnings)
 

@@ -1,4 +1,4 @@
-"""What every part of the loader needs: the document, its folder, and the faults so far."""
+"""The instance being loaded: its parsed file, its folder, and the errors found so far."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ccmu_cli.files.faults import Faults, Place
 from ccmu_cli.files.tables.column import Column, encode
-from ccmu_cli.files.tables.table import Table, read_table
+from ccmu_cli.files.tables.table import Table, TableOptions, read_table
 from ccmu_cli.files.text import composed
 from ccmu_cli.files.yaml_json import Document
 from ccmu_cli.instance import schema
@@ -35,7 +35,8 @@ class Source:
             path = self.folder / spec.file.replace("\\", "/")
         self.inputs.append(path)
         self.progress(f"Reading {path.name}")
-        return read_table(path, spec, wanted, self.faults)
+        options = TableOptions(spec.sheet, spec.encoding, spec.decimal)
+        return read_table(path, options, wanted, self.faults)
 
     def entries(self, key: str) -> Sequence[Any]:
         """An inline list."""

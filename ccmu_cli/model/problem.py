@@ -107,9 +107,9 @@ class Problem:
     takes: Ints
     assign_all: bool
     capacity: Ints
-    profile: Ints
-    """Each item's row in `profile_groups`."""
-    profile_groups: Ragged
+    group_set: Ints
+    """Each item's row in `group_sets`."""
+    group_sets: Ragged
     pool_platforms: Ragged
     edges: Edges
     counters: Counters
@@ -133,7 +133,7 @@ class Problem:
 
     @cached_property
     def group_sizes(self) -> Ints:
-        return np.bincount(self.profile_groups.gather(self.profile)[0], minlength=len(self.groups))
+        return np.bincount(self.group_sets.gather(self.group_set)[0], minlength=len(self.groups))
 
     def find_edges(self, items: Ints, platforms: Ints) -> Ints:
         """The edge of each pair, or -1. A negative item or platform has none."""

@@ -1,4 +1,4 @@
-"""Which formats each kind of outcome has, and its bytes in each."""
+"""Picks the writer for an output file from its extension."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from ccmu_cli.model.frontier import Frontier, Point
 from ccmu_cli.model.overview import Bench, BenchRow
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
-from ccmu_cli.report import spreadsheets as sheets
+from ccmu_cli.report import spreadsheets
 
 _INDENTED_PAIRS = 20_000
 
@@ -23,25 +23,29 @@ def render(outcome: Result | Frontier, suffix: str, problem: Problem) -> bytes |
     if suffix == ".json":
         return to_json(outcome)
     if suffix == ".html":
-        from ccmu_cli.report import html as page
+        from ccmu_cli.report import html
 
         return (
-            page.result_page(problem, outcome)
+            html.result_page(problem, outcome)
             if isinstance(outcome, Result)
-            else page.frontier_page(problem, outcome)
+            else html.frontier_page(problem, outcome)
         )
     if outcome.status not in ("optimal", "feasible"):
         return None
     if isinstance(outcome, Frontier):
-        rows = sheets.record_rows(outcome.points, Point)
-        return sheets.to_csv(rows) if suffix == ".csv" else sheets.to_xlsx({"frontier": rows})
+        rows = spreadsheets.record_rows(outcome.points, Point)
+        return (
+            spreadsheets.to_csv(rows)
+            if suffix == ".csv"
+            else spreadsheets.to_xlsx({"frontier": rows})
+        )
     if suffix == ".csv":
-        return sheets.to_csv(sheets.assignment_rows(outcome))
-    return sheets.to_xlsx(sheets.result_sheets(problem, outcome))
+        return spreadsheets.to_csv(spreadsheets.assignment_rows(outcome))
+    return spreadsheets.to_xlsx(spreadsheets.result_sheets(problem, outcome))
 
 
 def render_bench(bench: Bench, suffix: str) -> bytes:
-    rows = sheets.record_rows(bench.rows, BenchRow)
+    rows = spreadsheets.record_rows(bench.rows, BenchRow)
     if suffix == ".xlsx":
-        return sheets.to_xlsx({"bench": rows})
-    return sheets.to_csv(rows) if suffix == ".csv" else to_json(bench)
+        return spreadsheets.to_xlsx({"bench": rows})
+    return spreadsheets.to_csv(rows) if suffix == ".csv" else to_json(bench)

@@ -14,8 +14,8 @@ from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.report import verdicts
-from ccmu_cli.report.statistics import Figures
-from ccmu_cli.report.terminal import frontier as chart
+from ccmu_cli.report.statistics import Statistics
+from ccmu_cli.report.terminal.frontier import solve_command, suggested
 
 _PLATFORMS, _FAMILIES, _COLOURS, _GROUPS, _NAMES = 2000, 3, 7, 200, 300
 
@@ -36,26 +36,27 @@ def result_page(problem: Problem, result: Result) -> bytes:
         "verdict": verdicts.verdict(result),
     }
     if result.has_assignment:
-        figures = Figures(problem, result)
-        platforms = figures.fullest(_PLATFORMS)
-        families = list(figures.families().items())
-        capacities = [figures.capacity(platform) for platform in platforms]
-        largest = int(figures.loads.max(initial=1))
+        statistics = Statistics(problem, result)
+        platforms = statistics.fullest(_PLATFORMS)
+        families = list(statistics.families().items())
+        capacities = [statistics.capacity(platform) for platform in platforms]
+        largest = int(statistics.loads.max(initial=1))
         values |= {
             "platforms": [
-                (problem.platforms[p], int(figures.loads[p]), c)
+                (problem.platforms[p], int(statistics.loads[p]), c)
                 for p, c in zip(platforms, capacities, strict=True)
             ],
             "scale": max(largest, min(max(filter(None, capacities), default=0), 3 * largest)),
             "mixes": [
-                (title, *_mix(figures, groups, platforms)) for title, groups in families[:_FAMILIES]
+                (title, *_mix(statistics, groups, platforms))
+                for title, groups in families[:_FAMILIES]
             ],
             "outcomes": [
-                figures.everyone(),
-                *map(figures.of_group, [g for _, groups in families for g in groups][:_GROUPS]),
+                statistics.everyone(),
+                *map(statistics.of_group, [g for _, groups in families for g in groups][:_GROUPS]),
             ],
             "most_names": _NAMES,
-            "table": _assignment_table(figures),
+            "table": _assignment_table(statistics),
         }
     return _render("result.html", values)
 
@@ -68,10 +69,10 @@ def frontier_page(problem: Problem, frontier: Frontier) -> bytes:
         "verdict": verdicts.frontier_verdict(frontier),
     }
     if points:
-        suggested = chart.suggested(points)
+        point = suggested(points)
         values |= {
-            "suggested": suggested,
-            "command": chart.solve_command(problem, frontier, suggested),
+            "suggested": point,
+            "command": solve_command(problem, frontier, point),
             "across": _Axis.of(points[0].utility, points[-1].utility, 80, 690),
             "up": _Axis.of(points[0].cost, points[-1].cost, 330, 20),
         }
@@ -100,10 +101,10 @@ class _Axis:
 
 
 def _mix(
-    figures: Figures, groups: list[int], platforms: list[int]
+    statistics: Statistics, groups: list[int], platforms: list[int]
 ) -> tuple[list[_Slice], list[tuple[str, list[_Slice]]]]:
     """The population's slices, and each platform's. Small groups and no group are 'other'."""
-    problem = figures.problem
+    problem = statistics.problem
 
     def slices(counts: dict[int, int], total: int) -> list[_Slice]:
         named = [
@@ -114,31 +115,30 @@ def _mix(
 
     population = slices(dict(enumerate(problem.group_sizes.tolist())), len(problem.items))
     return population, [
-        (problem.platforms[p], slices(figures.mix(p), int(figures.loads[p]))) for p in platforms
+        (problem.platforms[p], slices(statistics.mix(p), int(statistics.loads[p])))
+        for p in platforms
     ]
 
 
-def _assignment_table(figures: Figures) -> dict[str, Any]:
+def _assignment_table(statistics: Statistics) -> dict[str, Any]:
     """Columns of numbers, with each name once, keep 100,000 rows small."""
-    problem, chosen = figures.problem, figures.chosen
-    left_out = np.flatnonzero(~figures.placed)
+    problem, chosen = statistics.problem, statistics.chosen
+    left_out = np.flatnonzero(~statistics.placed)
     item = np.concatenate((problem.edges.item[chosen], left_out))
     order = np.argsort(item, kind="stable")
 
     def column(values: Any, filler: int) -> list[Any]:
         return list(np.concatenate((values, np.full(len(left_out), filler)))[order].tolist())
 
-    profiles = problem.profile_groups
+    sets = problem.group_sets
     return {
         "platforms": problem.platforms,
-        "profiles": [
-            ", ".join(problem.groups[g] for g in profiles[k]) for k in range(len(profiles))
-        ],
+        "sets": [", ".join(problem.groups[g] for g in sets[k]) for k in range(len(sets))],
         "item": [problem.items[k] for k in item[order].tolist()],
-        "profile": problem.profile[item[order]].tolist(),
+        "group_set": problem.group_set[item[order]].tolist(),
         "platform": column(problem.edges.platform[chosen], -1),
         "utility": list(map(phrases.plain, column(problem.edges.utility[chosen], 0))),
-        "rank": column(figures.ranks, 0),
+        "rank": column(statistics.ranks, 0),
     }
 
 

@@ -15,7 +15,7 @@ from ccmu_cli.files.formula_guard import guarded
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
-from ccmu_cli.report.statistics import Figures
+from ccmu_cli.report.statistics import Statistics
 
 Rows = Iterable[Sequence[Any]]
 """The first is the header."""
@@ -56,7 +56,7 @@ def result_sheets(problem: Problem, result: Result) -> dict[str, Rows]:
     sheets = {
         "assignment": assignment_rows(result),
         "unassigned": [("item",), *zip(result.unassigned, strict=True)],
-        "platforms": _platform_rows(Figures(problem, result)),
+        "platforms": _platform_rows(Statistics(problem, result)),
         "summary": summary,
     }
     if result.revision is not None:
@@ -67,18 +67,18 @@ def result_sheets(problem: Problem, result: Result) -> dict[str, Rows]:
     return sheets
 
 
-def _platform_rows(figures: Figures) -> Iterator[Sequence[Any]]:
-    problem = figures.problem
+def _platform_rows(statistics: Statistics) -> Iterator[Sequence[Any]]:
+    problem = statistics.problem
     groups = sorted(
         sorted(range(len(problem.groups)), key=lambda g: -problem.group_sizes[g])[:_GROUP_COLUMNS]
     )
     yield "platform", "load", "capacity", *(problem.groups[group] for group in groups)
     for platform, name in enumerate(problem.platforms):
-        mix = figures.mix(platform)
+        mix = statistics.mix(platform)
         yield (
             name,
-            int(figures.loads[platform]),
-            figures.capacity(platform),
+            int(statistics.loads[platform]),
+            statistics.capacity(platform),
             *(mix.get(group, 0) for group in groups),
         )
 

@@ -1,4 +1,4 @@
-"""What an assignment means for each platform and each group."""
+"""Counts for the reports: each platform's load and mix, and which choice each item got."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Outcome:
     """How many got their first choice, their second, and a later one."""
 
 
-class Figures:
+class Statistics:
     def __init__(self, problem: Problem, result: Result) -> None:
         self.problem, self.result = problem, result
 
@@ -108,8 +108,8 @@ class Figures:
         return self._outcome("Everyone", np.ones(len(self.placed), dtype=bool))
 
     def of_group(self, group: int) -> Outcome:
-        profiles = self.problem.profile_groups
-        members = np.isin(self.problem.profile, profiles.owners[profiles.entries == group])
+        sets = self.problem.group_sets
+        members = np.isin(self.problem.group_set, sets.owners[sets.entries == group])
         return self._outcome(self.problem.groups[group], members)
 
     def _outcome(self, name: str, members: Mask) -> Outcome:
@@ -121,9 +121,9 @@ class Figures:
 
     def families(self) -> dict[str, list[int]]:
         """The groups in sets that share no member, such as the values of one column."""
-        problem, profiles = self.problem, self.problem.profile_groups
+        problem, sets = self.problem, self.problem.group_sets
         families: list[tuple[str, list[int], set[int]]] = []
-        holders = profiles.transposed(len(problem.groups))
+        holders = sets.transposed(len(problem.groups))
         for group in np.argsort(-problem.group_sizes, kind="stable").tolist():
             column, equals, _ = problem.groups[group].partition("=")
             title, members = column if equals else "Groups", set(holders[group].tolist())

@@ -1,4 +1,4 @@
-"""Outcomes in plain words, the same in the terminal and on a page."""
+"""The sentences that say what a status means, shared by the terminal and the page."""
 
 from __future__ import annotations
 

@@ -11,12 +11,12 @@ import ccmu_cli as ccmu
 from benchmarks.peers import WholeModel, highs
 from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.flow import min_cost_flow as network
-from ccmu_cli.solvers.lp import tie_sampling as ties
+from ccmu_cli.solvers.flow import min_cost_flow
+from ccmu_cli.solvers.lp import tie_sampling
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, relax
 from ccmu_cli.solvers.program.translation import translate
-from ccmu_cli.solvers.search import exact_search as search
-from ccmu_cli.solvers.search.restricted_mip import Effort, search_core
+from ccmu_cli.solvers.search import exact_search
+from ccmu_cli.solvers.search.subproblem_mip import Effort, search_subproblem
 from tests.oracle import seeds
 
 COSTS = [
@@ -70,7 +70,7 @@ def by_highs(problem, gap, cap):
 @pytest.mark.parametrize("seed", seeds(30))
 def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(network, "PRIMAL_DUAL_ARCS", 0)
+        monkeypatch.setattr(min_cost_flow, "PRIMAL_DUAL_ARCS", 0)
     problem = drawn(seed, 400)
     assert len(problem.edges) > WHOLE_EDGES
     whole, result = by_highs(problem, None, 600), ccmu.solve(problem, gap=0.05)
@@ -84,8 +84,8 @@ def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", seeds(20))
 def test_the_optimum_equals_that_of_the_whole_model(seed, monkeypatch):
-    # A first core that is too small makes the proof rest on the widening.
-    monkeypatch.setattr(search, "FIRST_EFFORT", Effort(edges=4, nodes=5))
+    # A first subproblem that is too small makes the proof rest on the widening.
+    monkeypatch.setattr(exact_search, "FIRST_EFFORT", Effort(edges=4, nodes=5))
     for attempt in itertools.count(1000 * seed):
         if (whole := by_highs(problem := drawn(attempt, 36), 0, 1)) != "undecided":
             break
@@ -108,7 +108,7 @@ def test_the_lp_at_the_most_utility_equals_the_whole_lp(seed):
 
 
 def test_a_sample_of_the_ties_gives_the_whole_lp(monkeypatch):
-    monkeypatch.setattr(ties, "LEAST_TIES", 0)
+    monkeypatch.setattr(tie_sampling, "LEAST_TIES", 0)
     instance = generate(Recipe(900, 12, overlap=3, utilities="equal")).inline()
     problem = ccmu.load(instance | {"threshold": 700.5})
     assert ccmu.solve(problem, gap=0.05).lp_bound == approx(by_highs(problem, None, 600))
@@ -120,5 +120,7 @@ def test_a_narrow_core_never_claims_more_than_the_optimum(seed):
     best = ccmu.solve(problem, threshold="70%", gap=0)
     program = translate(problem, 0).with_threshold(best.threshold)
     for edges in (0, 3, 10):
-        found = search_core(program, relax(program), best.cost + 500, 0, Effort(edges, 1000), 60)
+        found = search_subproblem(
+            program, relax(program), best.cost + 500, 0, Effort(edges, 1000), 60
+        )
         assert best.lp_bound - 1e-6 <= found.bound <= best.cost + 1e-6

@@ -14,10 +14,9 @@ from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
 from ccmu_cli.files.numbers import read_numbers
 from ccmu_cli.files.tables.column import Column, folded, without_decimals
-from ccmu_cli.files.tables.table import Table, parse_table
+from ccmu_cli.files.tables.table import Table, TableOptions, parse_table
 from ccmu_cli.files.tables.workbook import is_workbook, sheet_names
 from ccmu_cli.files.text import label, read_bytes
-from ccmu_cli.instance import schema
 from ccmu_cli.model.errors import Fault, InvalidInputError
 
 _TIME = r"time|\bdate|submitted"
@@ -146,7 +145,7 @@ def read_sheets(paths: Sequence[Path], faults: Faults) -> list[Sheet]:
         data, file = read_bytes(path, limits.TABLE_BYTES), label(path)
         names: Sequence[str | None] = sheet_names(data, file) if is_workbook(data) else [None]
         for name in names:
-            spec = schema.Table(file="table", sheet=name)
+            spec = TableOptions(sheet=name)
             try:
                 sheets.append(Sheet(path, name, parse_table(data, file, spec, [], faults)))
             except InvalidInputError as error:

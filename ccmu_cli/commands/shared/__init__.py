@@ -1,0 +1,4 @@
+"""What several commands have in common: flags, messages, writing outputs and exit codes.
+
+Read `solve_and_write.py` first.
+"""

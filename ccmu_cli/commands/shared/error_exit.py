@@ -7,29 +7,29 @@ import traceback
 
 import click
 
-from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Dialogue
+from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Messages
 from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError
 
 
 def report_failure(error: BaseException, as_json: bool) -> int:
-    dialogue = Dialogue(as_json, quiet=False)
+    messages = Messages(as_json, quiet=False)
     match error:
         case click.Abort() | KeyboardInterrupt():
-            dialogue.fail("unknown", reasons=["The run was interrupted."])
+            messages.fail("unknown", reasons=["The run was interrupted."])
             return INTERRUPTED
         case click.ClickException() if not as_json:
             error.show()
             return EXIT_CODES["invalid"]
         case click.ClickException():
-            return dialogue.fail("invalid", [Fault(error.format_message(), "See --help.")])
+            return messages.fail("invalid", [Fault(error.format_message(), "See --help.")])
         case InvalidInputError():
-            return dialogue.fail("invalid", error.errors)
+            return messages.fail("invalid", error.errors)
         case RuleError():
-            return dialogue.fail("infeasible", reasons=error.args)
+            return messages.fail("infeasible", reasons=error.args)
         case UndecidedError():
-            return dialogue.fail("unknown", reasons=error.args)
+            return messages.fail("unknown", reasons=error.args)
         case MemoryError():
-            return dialogue.fail(
+            return messages.fail(
                 "invalid",
                 [
                     Fault(
@@ -39,14 +39,14 @@ def report_failure(error: BaseException, as_json: bool) -> int:
                 ],
             )
         case OSError(errno=errno.ENOSPC | errno.EFBIG):
-            dialogue.out.on_broken_pipe()
-            return Dialogue(False, False).fail(
+            messages.out.on_broken_pipe()
+            return Messages(False, False).fail(
                 "invalid",
                 [Fault(f"The output cannot be written: {error.strerror}.", "Free some space.")],
             )
     traceback.print_exception(error)
     last_line = str(error).strip().rpartition("\n")[2]
-    return dialogue.fail(
+    return messages.fail(
         "error",
         [Fault(f"This is a bug in ccmu: {last_line}", "Please report it, with the instance.")],
     )

@@ -1,4 +1,4 @@
-"""How a command talks: progress and warnings to standard error, its outcome to standard output."""
+"""Prints for a command: progress and warnings to standard error, results to standard output."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class Written(Record):
     warnings: list[Fault]
 
 
-class Dialogue:
+class Messages:
     def __init__(self, as_json: bool, quiet: bool) -> None:
         self.as_json, self.quiet = as_json, quiet
         self.out, self.err = Terminal(), Terminal(stderr=True)
@@ -56,12 +56,12 @@ class Dialogue:
         if self.quiet or not self.err.is_interactive:
             yield lambda _: None
             return
-        started, messages = time.monotonic(), ["Starting"]
+        started, lines = time.monotonic(), ["Starting"]
         spinner = Spinner("line")
 
         def line() -> Spinner | str:
             seconds = time.monotonic() - started
-            spinner.update(text=text(f"{seconds:.0f} s  {messages[-1]}"))
+            spinner.update(text=text(f"{seconds:.0f} s  {lines[-1]}"))
             return spinner if seconds > _QUIET_START else ""
 
         with Live(
@@ -72,7 +72,7 @@ class Dialogue:
             redirect_stdout=False,
             redirect_stderr=False,
         ):
-            yield messages.append
+            yield lines.append
 
     def warn(self, warnings: Sequence[Fault]) -> None:
         if not self.quiet:

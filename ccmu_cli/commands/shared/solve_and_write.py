@@ -1,4 +1,4 @@
-"""The course of a command that reads an instance, works on it and writes the outcome."""
+"""Shared steps of solve, greedy and frontier: load, run, write the outputs."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Any
 
 from ccmu_cli.api import Interrupted, load
 from ccmu_cli.api.solving import Outcome
-from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Dialogue
+from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Messages
 from ccmu_cli.commands.shared.options import OUTCOME_FORMATS
 from ccmu_cli.files.atomic_write import check_outputs, write_files
 from ccmu_cli.model.errors import Fault
@@ -17,7 +17,7 @@ from ccmu_cli.report.formats import render
 from ccmu_cli.report.terminal.console import Terminal
 
 
-def deliver(
+def solve_and_write(
     work: Callable[..., Outcome],
     show: Callable[[Terminal, Problem, Outcome], None],
     file: Path,
@@ -26,12 +26,12 @@ def deliver(
     quiet: bool,
     **settings: Any,
 ) -> int:
-    dialogue = Dialogue(as_json, quiet)
+    messages = Messages(as_json, quiet)
     check_outputs(outputs, OUTCOME_FORMATS, [file, settings.get("keep") or file])
-    with dialogue.progress() as progress:
+    with messages.progress() as progress:
         problem = load(file, progress=progress)
         check_outputs(outputs, OUTCOME_FORMATS, problem.inputs)
-        dialogue.warn(problem.warnings)
+        messages.warn(problem.warnings)
         try:
             outcome = work(problem, progress=progress, **settings)
             code = EXIT_CODES[outcome.status]
@@ -39,17 +39,17 @@ def deliver(
             outcome, code = interrupted.result, INTERRUPTED
         progress("Writing")
         contents = {path: render(outcome, path.suffix.lower(), problem) for path in outputs}
-        written = _write(dialogue, contents)
-    dialogue.tell(outcome, lambda terminal, shown: show(terminal, problem, shown), failed=code > 0)
-    dialogue.wrote(written)
+        written = _write(messages, contents)
+    messages.tell(outcome, lambda terminal, shown: show(terminal, problem, shown), failed=code > 0)
+    messages.wrote(written)
     return code
 
 
-def _write(dialogue: Dialogue, contents: Mapping[Path, bytes | None]) -> list[Path]:
+def _write(messages: Messages, contents: Mapping[Path, bytes | None]) -> list[Path]:
     """With no assignment, an empty table would only replace a good one."""
     ready = {path: content for path, content in contents.items() if content is not None}
     write_files(ready)
-    dialogue.warn(
+    messages.warn(
         [
             Fault("Not written, as there is no assignment.", file=str(path))
             for path in contents

@@ -1,4 +1,4 @@
-"""The end of a command that makes an instance file."""
+"""Shared steps of init, import and generate: write the instance file, and say so."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ccmu_cli.authoring.draft import Draft
-from ccmu_cli.commands.shared.messages import Dialogue, Written
+from ccmu_cli.commands.shared.messages import Messages, Written
 from ccmu_cli.commands.shared.options import INSTANCE_FORMATS
 from ccmu_cli.files.atomic_write import check_outputs, write_files
 from ccmu_cli.files.text import label
@@ -35,7 +35,7 @@ def with_settings(
 
 
 def write_draft(
-    dialogue: Dialogue,
+    messages: Messages,
     draft: Draft,
     output: Path,
     inputs: Sequence[Path],
@@ -45,11 +45,11 @@ def write_draft(
     check_outputs([output], INSTANCE_FORMATS, inputs)
     sizes = (("item", draft.items), ("platform", draft.platforms), ("edge", draft.item))
     note = ", ".join(counted(len(things), noun) for noun, things in sizes) + "."
-    return write_instance(dialogue, draft.files(output, tables), inputs, [note], warnings)
+    return write_instance(messages, draft.files(output, tables), inputs, [note], warnings)
 
 
 def write_instance(
-    dialogue: Dialogue,
+    messages: Messages,
     contents: Mapping[Path, bytes],
     inputs: Sequence[Path],
     notes: list[str],
@@ -57,8 +57,8 @@ def write_instance(
 ) -> int:
     check_outputs(contents, (*INSTANCE_FORMATS, ".csv"), inputs)
     write_files(contents)
-    dialogue.warn(warnings)
-    dialogue.tell(
+    messages.warn(warnings)
+    messages.tell(
         Written(files=list(map(label, contents)), notes=notes, warnings=list(warnings)), _show
     )
     return 0

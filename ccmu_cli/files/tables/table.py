@@ -18,10 +18,18 @@ from ccmu_cli.files.tables.grid import Grid
 from ccmu_cli.files.tables.header import heading_key
 from ccmu_cli.files.tables.workbook import is_workbook, read_workbook
 from ccmu_cli.files.text import decode, label, read_bytes
-from ccmu_cli.instance import schema
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """How to read a file, where it cannot be told from the file itself."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
 
 
 @dataclass(frozen=True)
@@ -66,18 +74,18 @@ class Table:
             raise InvalidInputError(column.at(row)(message, fix)) from None
 
 
-def read_table(path: Path, spec: schema.Table, wanted: Sequence[str], faults: Faults) -> Table:
+def read_table(path: Path, options: TableOptions, wanted: Sequence[str], faults: Faults) -> Table:
     """`wanted` are headings that tell the header from the rows above it."""
-    return parse_table(read_bytes(path, limits.TABLE_BYTES), label(path), spec, wanted, faults)
+    return parse_table(read_bytes(path, limits.TABLE_BYTES), label(path), options, wanted, faults)
 
 
 def parse_table(
-    data: bytes, file: str, spec: schema.Table, wanted: Sequence[str], faults: Faults
+    data: bytes, file: str, options: TableOptions, wanted: Sequence[str], faults: Faults
 ) -> Table:
     if is_workbook(data):
-        grid = read_workbook(data, file, spec.sheet, wanted)
+        grid = read_workbook(data, file, options.sheet, wanted)
     else:
-        grid = read_delimited(decode(data, file, faults, spec.encoding), file, wanted)
+        grid = read_delimited(decode(data, file, faults, options.encoding), file, wanted)
     if not any(map(trimmed, grid.header)):
         raise InvalidInputError(Fault("The table is empty.", "Give it a header and rows.", file, 1))
     headings = [trimmed(heading) for heading in grid.header]
@@ -93,7 +101,7 @@ def parse_table(
         _refuse_overflowing_rows(headings, columns, faults)
     used = [k for k, column in enumerate(columns) if headings[k] or any(column.values)]
     headings, columns = [headings[k] for k in used], [columns[k] for k in used]
-    return Table(file, headings, columns, grid.header_row, grid.usual_mark, spec.decimal)
+    return Table(file, headings, columns, grid.header_row, grid.usual_mark, options.decimal)
 
 
 def _cell(file: str, grid: Grid, heading: str, row: int) -> Place:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccmu_cli.instance.rules import Scope, Setting
+from ccmu_cli.instance.costs.scope import Scope, Setting
 from ccmu_cli.model.arrays import Floats, Ints, Mask, finite_span, offsets, spans
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import number, quoted

@@ -35,8 +35,8 @@ class Items:
     ids: Ids
     takes: Ints
     groups: list[str]
-    profile: Ints
-    profile_groups: Ragged
+    group_set: Ints
+    group_sets: Ragged
     column: Column
     """The ids in the order of the file, for the places of warnings."""
 
@@ -166,9 +166,9 @@ def _freeze_items(
     groups = canonical_order(list({group for names in labels for group in names}))
     index = {group: number for number, group in enumerate(groups)}
     memberships = [tuple(sorted({index[group] for group in names})) for names in labels]
-    profiles = {members: number for number, members in enumerate(sorted(set(memberships)))}
-    profile = np.array([profiles[members] for members in memberships], dtype=np.int64)[kind]
-    return Items(ids, takes[rows], groups, profile, Ragged.of(list(profiles)), column)
+    sets = {members: number for number, members in enumerate(sorted(set(memberships)))}
+    group_set = np.array([sets[members] for members in memberships], dtype=np.int64)[kind]
+    return Items(ids, takes[rows], groups, group_set, Ragged.of(list(sets)), column)
 
 
 def _counts(source: Source, table: Table, heading: str | None, default: int, rows: int) -> Ints:

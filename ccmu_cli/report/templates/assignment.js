@@ -12,7 +12,7 @@ function cells(row) {
     placed ? data.platforms[data.platform[row]] : "unassigned",
     placed ? String(data.utility[row]) : "",
     CHOICES[data.rank[row]],
-    data.profiles[data.profile[row]],
+    data.sets[data.group_set[row]],
   ];
 }
 

@@ -6,7 +6,7 @@ from ccmu_cli.model.phrases import counted, number, percent
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.report import verdicts
-from ccmu_cli.report.statistics import Figures
+from ccmu_cli.report.statistics import Statistics
 from ccmu_cli.report.terminal.console import Terminal
 
 _PLATFORMS, _MOVES, _BAR = 10, 8, 10
@@ -18,8 +18,8 @@ def show_result(terminal: Terminal, problem: Problem, result: Result) -> None:
     if result.cost is None or result.utility is None:
         terminal.reasons(result.reasons, result.loosening)
         return
-    figures = Figures(problem, result)
-    everyone = figures.everyone()
+    statistics = Statistics(problem, result)
+    everyone = statistics.everyone()
     first, second, later = everyone.choices
     most = (
         "" if result.max_utility is None else f", most within reach {number(result.max_utility, 8)}"
@@ -42,9 +42,9 @@ def show_result(terminal: Terminal, problem: Problem, result: Result) -> None:
     )
     if 0 < (share := result.threshold or 0) < 1 <= result.utility and result.max_utility is None:
         terminal.say(f"The threshold is a total. For a share of the most, write {percent(share)}.")
-    if figures.left_out:
+    if statistics.left_out:
         terminal.say(
-            f"{counted(figures.left_out, 'item')} left out, though not ruled out. "
+            f"{counted(statistics.left_out, 'item')} left out, though not ruled out. "
             "To place all, set 'assign: all'."
         )
     if result.revision and (moves := result.revision.moves):
@@ -55,20 +55,20 @@ def show_result(terminal: Terminal, problem: Problem, result: Result) -> None:
         terminal.table(("Moved", "From", "To"), rows, left=(0, 1, 2))
         terminal.rest(len(moves) - _MOVES, "moves")
     else:
-        _show_platforms(terminal, figures)
+        _show_platforms(terminal, statistics)
 
 
-def _show_platforms(terminal: Terminal, figures: Figures) -> None:
-    problem, loads = figures.problem, figures.loads
-    shown = figures.fullest(_PLATFORMS)
+def _show_platforms(terminal: Terminal, statistics: Statistics) -> None:
+    problem, loads = statistics.problem, statistics.loads
+    shown = statistics.fullest(_PLATFORMS)
     if not shown:
         return
     block = "#" if terminal.options.ascii_only else "█"
     labels = _short_labels(problem.groups)
     rows = []
     for platform in shown:
-        load, capacity = int(loads[platform]), figures.capacity(platform)
-        mix = sorted(figures.mix(platform).items(), key=lambda pair: -pair[1])
+        load, capacity = int(loads[platform]), statistics.capacity(platform)
+        mix = sorted(statistics.mix(platform).items(), key=lambda pair: -pair[1])
         rows.append(
             (
                 problem.platforms[platform],

@@ -1,7 +1,7 @@
-"""A laminar core as a min-cost flow.
+"""A laminar subproblem as a min-cost flow.
 
 Flow runs hub → item → the smallest counter of an edge → its parents → hub. Each row of
-the core is thus one link of the network, and its segments are parallel arcs along or
+the subproblem is thus one link of the network, and its segments are parallel arcs along or
 against that link. Costs are scaled to integers, so the flow is only ever a proposal: the
 bound from its prices, computed in floating point, says how good it is.
 """
@@ -16,9 +16,9 @@ from ortools.graph.python import min_cost_flow
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.model.structure import ROOT
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices
-from ccmu_cli.solvers.program.restricted import Core, build_core
+from ccmu_cli.solvers.program.subproblem import Subproblem, build_subproblem
 
 HUB = 0
 PRIMAL_DUAL_ARCS = 12_000
@@ -35,7 +35,7 @@ class Links:
     row_head: Ints
 
     @classmethod
-    def of(cls, program: Program) -> Links:
+    def of(cls, program: IntegerProgram) -> Links:
         items, forest = len(program.item_low), program.family.nesting
 
         def node(counter: Ints) -> Ints:
@@ -57,7 +57,7 @@ class Links:
 class Flow:
     chosen: Mask
     cost: float
-    """In the core's reduced costs, without the change to λ."""
+    """In the subproblem's reduced costs, without the change to λ."""
     units: Ints
     scaled_cost: Ints
     unit: float
@@ -65,21 +65,27 @@ class Flow:
 
 
 class Network:
-    def __init__(self, core: Core, error: float = 0.0) -> None:
-        """`error` is how far off the core's prices may be; 0 if they are no estimate at all."""
-        self.core, self.error = core, error
-        program, segments, links = core.program, core.segments, Links.of(core.program)
+    def __init__(self, subproblem: Subproblem, error: float = 0.0) -> None:
+        """`error` is how far off its prices may be; 0 if they are no estimate at all."""
+        self.subproblem, self.error = subproblem, error
+        program, segments, links = (
+            subproblem.program,
+            subproblem.segments,
+            Links.of(subproblem.program),
+        )
         self.links = links
         # A favoured edge's arc points backwards: flow on it gives the edge up.
-        self.edge_sign = np.where(core.favoured, -1, 1)
-        forward = np.concatenate((~core.favoured, segments.sign > 0))
+        self.edge_sign = np.where(subproblem.favoured, -1, 1)
+        forward = np.concatenate((~subproblem.favoured, segments.sign > 0))
         tail = np.concatenate((links.edge_tail, links.row_tail[segments.row]))
         head = np.concatenate((links.edge_head, links.row_head[segments.row]))
         self.tail, self.head = np.where(forward, tail, head), np.where(forward, head, tail)
         self.capacity = np.concatenate((np.ones(len(program), dtype=np.int64), segments.length))
-        self.cost = np.concatenate((self.edge_sign * core.edge_cost, segments.cost))
-        held = np.concatenate((program.places(core.favoured), program.counts(core.favoured)))
-        owed = core.anchor - held
+        self.cost = np.concatenate((self.edge_sign * subproblem.edge_cost, segments.cost))
+        held = np.concatenate(
+            (program.places(subproblem.favoured), program.counts(subproblem.favoured))
+        )
+        owed = subproblem.anchor - held
         supply = np.bincount(links.row_head, owed, links.nodes) - np.bincount(
             links.row_tail, owed, links.nodes
         )
@@ -94,7 +100,7 @@ class Network:
         """The cheapest flow when λ is raised by the bonus; None if there is no flow."""
         edges, nodes = len(self.edge_sign), self.links.nodes
         cost = self.cost.copy()
-        cost[:edges] -= utility_bonus * self.edge_sign * self.core.program.utility
+        cost[:edges] -= utility_bonus * self.edge_sign * self.subproblem.program.utility
         # OR-Tools multiplies costs by the number of nodes, and its potentials add up along paths.
         largest = 2.0 ** min(57 - (nodes + 3).bit_length(), 50)
         unit = float(np.abs(cost).max(initial=0)) / largest or 1.0
@@ -123,11 +129,11 @@ class Network:
         return self._flow(solver.flows(arcs), scaled, unit)
 
     def _flow(self, units: Ints, scaled: Ints, unit: float) -> Flow:
-        chosen = self.core.favoured ^ (units[: len(self.edge_sign)] > 0)
+        chosen = self.subproblem.favoured ^ (units[: len(self.edge_sign)] > 0)
         return Flow(chosen, float(units @ self.cost), units, scaled, unit)
 
     def counter_prices(self, flow: Flow) -> Floats:
-        """Prices at which the flow is optimal, close to the core's own."""
+        """Prices at which the flow is optimal, close to the subproblem's own."""
         ahead, back = flow.units < self.capacity, flow.units > 0
         tail = np.concatenate((self.tail[ahead], self.head[back]))
         head = np.concatenate((self.head[ahead], self.tail[back]))
@@ -138,18 +144,18 @@ class Network:
             np.zeros(nodes, dtype=np.int64), head, tail, cost, np.array([HUB])
         )
         potential = _lower_potentials(potential, tail, head, cost, np.arange(nodes))
-        rows = slice(self.core.items, None)
+        rows = slice(self.subproblem.items, None)
         change = potential[self.links.row_head[rows]] - potential[self.links.row_tail[rows]]
-        prices: Floats = self.core.prices.counters + change * flow.unit
+        prices: Floats = self.subproblem.prices.counters + change * flow.unit
         return prices
 
 
-def cheapest_flow(program: Program) -> Mask | None:
+def cheapest_flow(program: IntegerProgram) -> Mask | None:
     """One min-cost flow over a whole laminar program, which ignores its threshold."""
     if not len(program):
         return np.zeros(0, dtype=bool)
     flow = Network(
-        build_core(program, Prices.zero(program), program.steps.low, program.steps.high)
+        build_subproblem(program, Prices.zero(program), program.steps.low, program.steps.high)
     ).solve()
     return None if flow is None else flow.chosen
 

@@ -1,4 +1,4 @@
-"""Solves a laminar core by a search on λ, with one min-cost flow a step.
+"""Solves a laminar subproblem by a search on λ, with one min-cost flow a step.
 
 Each flow is a line, cost − λ·utility. Keep one flow below the threshold and one above,
 solve where their lines cross, and stop when nothing lies under the crossing. The LP
@@ -11,23 +11,23 @@ from ccmu_cli.model.arrays import Floats
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.solvers.flow.min_cost_flow import Flow, Network
 from ccmu_cli.solvers.program.prices import Prices
-from ccmu_cli.solvers.program.restricted import Core, CoreSolution
+from ccmu_cli.solvers.program.subproblem import Subproblem, SubproblemSolution
 
 _MOST_CROSSINGS = 100
 
 
-def solve_with_flows(core: Core, radius: float, error: float) -> CoreSolution:
+def solve_with_flows(subproblem: Subproblem, radius: float, error: float) -> SubproblemSolution:
     """λ moves by at most radius / utility scale."""
-    program, network = core.program, Network(core, error)
+    program, network = subproblem.program, Network(subproblem, error)
 
     def flow_at(bonus: float) -> Flow:
         if (flow := network.solve(bonus)) is None:
-            raise InternalError("An elastic core has no flow.")
+            raise InternalError("An elastic subproblem has no flow.")
         return flow
 
-    def solution(flow: Flow, bonus: float, x: Floats | None = None) -> CoreSolution:
-        prices = Prices(network.counter_prices(flow), core.prices.utility + bonus)
-        return CoreSolution(flow.chosen.astype(float) if x is None else x, prices)
+    def solution(flow: Flow, bonus: float, x: Floats | None = None) -> SubproblemSolution:
+        prices = Prices(network.counter_prices(flow), subproblem.prices.utility + bonus)
+        return SubproblemSolution(flow.chosen.astype(float) if x is None else x, prices)
 
     bonus, flow = 0.0, flow_at(0.0)
     if not program.has_threshold:
@@ -36,9 +36,11 @@ def solve_with_flows(core: Core, radius: float, error: float) -> CoreSolution:
     reach = radius / program.utility_scale
     stride = reach / 64
     sides = {program.meets_threshold(flow.chosen): flow}
-    direction, farthest = (-1, min(reach, core.prices.utility)) if True in sides else (1, reach)
+    direction, farthest = (
+        (-1, min(reach, subproblem.prices.utility)) if True in sides else (1, reach)
+    )
     while len(sides) < 2:
-        if abs(bonus) >= farthest or _is_exact(core, flow):
+        if abs(bonus) >= farthest or _is_exact(subproblem, flow):
             return solution(flow, bonus)
         bonus = direction * min(abs(bonus) + stride, farthest)
         stride *= 4
@@ -48,9 +50,9 @@ def solve_with_flows(core: Core, radius: float, error: float) -> CoreSolution:
     for _ in range(_MOST_CROSSINGS):
         below, above = sides[False], sides[True]
         least, most = program.utility_of(below.chosen), program.utility_of(above.chosen)
-        bonus = max(-core.prices.utility, (above.cost - below.cost) / (most - least))
+        bonus = max(-subproblem.prices.utility, (above.cost - below.cost) / (most - least))
         flow = flow_at(bonus)
-        if _is_exact(core, flow):
+        if _is_exact(subproblem, flow):
             return solution(flow, bonus)
         saving = below.cost - flow.cost + bonus * (program.utility_of(flow.chosen) - least)
         if saving <= flow.unit * (1 + abs(flow.units - below.units).sum()):
@@ -60,8 +62,8 @@ def solve_with_flows(core: Core, radius: float, error: float) -> CoreSolution:
     return solution(flow, bonus, below.chosen + share * (above.chosen.astype(float) - below.chosen))
 
 
-def _is_exact(core: Core, flow: Flow) -> bool:
-    program = core.program
+def _is_exact(subproblem: Subproblem, flow: Flow) -> bool:
+    program = subproblem.program
     return abs(program.utility_of(flow.chosen) - program.threshold) <= program.utility_slack(
         flow.chosen
     )

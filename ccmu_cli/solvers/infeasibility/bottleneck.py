@@ -18,7 +18,7 @@ from ccmu_cli.model.phrases import counted, listing
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.solvers.flow.min_cost_flow import Links
 from ccmu_cli.solvers.infeasibility.local_causes import POLE_ADVICE
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.translation import translate
 
 _STARTS = 8
@@ -58,7 +58,7 @@ def bottleneck(problem: Problem) -> str | None:
     return None
 
 
-def _cuts(program: Program, items: Ints, counters: Ints) -> Iterator[_Cut]:
+def _cuts(program: IntegerProgram, items: Ints, counters: Ints) -> Iterator[_Cut]:
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
     links, nodes = Links.of(program), 1 + len(items) + len(counters)

@@ -1,4 +1,4 @@
-"""Contradictions that show in one item or one counter, in the user's own names."""
+"""Finds rules that contradict each other at a single item or platform, with no solver."""
 
 from __future__ import annotations
 

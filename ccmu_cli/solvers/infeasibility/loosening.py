@@ -16,8 +16,8 @@ from ccmu_cli.model.phrases import number
 from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.model.result import Loosening
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.program.cost_steps import Steps
-from ccmu_cli.solvers.program.integer_program import Family, Program
+from ccmu_cli.solvers.program.cost_steps import CostSteps
+from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 
 _UNPIN, _CHANGE_COST, _LEAVE_OUT = 4, 16, 64
@@ -45,10 +45,10 @@ def least_loosening(problem: Problem, threshold: Threshold | None, goal: Goal) -
     return changes
 
 
-def _elastic_program(problem: Problem, allowed: Ints) -> Program:
+def _elastic_program(problem: Problem, allowed: Ints) -> IntegerProgram:
     edges, degree = problem.edges, problem.counters.degree
     items, item = np.unique(edges.item[allowed], return_inverse=True)
-    return Program(
+    return IntegerProgram(
         item=item,
         cell=problem.cells.of_edge[allowed],
         utility=edges.utility[allowed],
@@ -56,7 +56,9 @@ def _elastic_program(problem: Problem, allowed: Ints) -> Program:
         item_low=np.zeros(len(items), dtype=np.int64),
         item_high=np.minimum(problem.takes[items], np.bincount(item)),
         family=Family.of(problem.cells.counters, len(degree)),
-        steps=Steps.of(np.zeros_like(degree), degree, offsets(degree + 1)[:-1], _breaches(problem)),
+        steps=CostSteps.of(
+            np.zeros_like(degree), degree, offsets(degree + 1)[:-1], _breaches(problem)
+        ),
     )
 
 
@@ -155,7 +157,7 @@ def _item_changes(problem: Problem, chosen: Ints) -> list[Loosening]:
 
 
 def _most_utility(
-    problem: Problem, program: Program, chosen: Mask, pinned: Mask, goal: Goal
+    problem: Problem, program: IntegerProgram, chosen: Mask, pinned: Mask, goal: Goal
 ) -> float:
     """Under the rules as loosened for the chosen edges."""
     steps, counts, places = program.steps, program.counts(chosen), program.places(chosen)

@@ -1,4 +1,4 @@
-"""Solving again while moving few items.
+"""solve --keep: solves again while moving few items.
 
 A returning item moves once for each place that it gains or loses, and a place swapped for
 another is one move. So it gets an edge to nowhere for each place that it had, must take at
@@ -12,14 +12,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ccmu_cli.checks.kept_result import Earlier
+from ccmu_cli.checks.kept_result import KeptResult
 from ccmu_cli.model.arrays import Mask, Ragged, factorize
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.solvers.jobs.job_state import Run
-from ccmu_cli.solvers.program.integer_program import Family, Program, expand
+from ccmu_cli.solvers.jobs.job_state import JobState
+from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram, expand
 from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Search
-from ccmu_cli.solvers.search.free_utility import polish
+from ccmu_cli.solvers.search.free_utility import add_free_utility
 
 
 @dataclass(frozen=True)
@@ -29,60 +29,58 @@ class Moves:
     of_cell: Mask
 
 
-def revise(run: Run, program: Program) -> Search:
-    earlier = run.job.earlier
-    assert earlier is not None
-    moves = _with_moves(run.job.problem, run.translation, earlier)
-    run.translation = moves.translation
+def solve_with_few_moves(state: JobState, program: IntegerProgram) -> Search:
+    kept = state.job.kept
+    assert kept is not None
+    moves = _with_moves(state.job.problem, state.translation, kept)
+    state.translation = moves.translation
     program = replace(moves.translation.program, threshold=program.threshold)
-    if earlier.move_cost is None:
-        return _fewest_moves_first(run, program, moves)
-    priced = replace(program, cost=earlier.move_cost * moves.of_edge)
+    if kept.move_cost is None:
+        return _fewest_moves_first(state, program, moves)
+    priced = replace(program, cost=kept.move_cost * moves.of_edge)
 
     def without_moves(search: Search) -> None:
         paid = 0.0 if search.best is None else float(priced.cost[search.best].sum())
-        run.report(search.phase, search.best, search.bound - paid, search.is_optimal)
+        state.report(search.phase, search.best, search.bound - paid, search.is_optimal)
 
-    search = Search(priced, run.goal, without_moves).run()
-    polish(search)
+    search = Search(priced, state.goal, without_moves).run()
+    add_free_utility(search)
     return search
 
 
-def _fewest_moves_first(run: Run, program: Program, moves: Moves) -> Search:
+def _fewest_moves_first(state: JobState, program: IntegerProgram, moves: Moves) -> Search:
     def with_no_bound(search: Search) -> None:
-        run.report("counting moves", search.best, -math.inf, is_optimal=False)
+        state.report("counting moves", search.best, -math.inf, is_optimal=False)
 
     counting = program.with_edge_costs(moves.of_edge.astype(float))
     counting = counting.keep_counters(counting.binding_counters())
-    fewest = Search(counting, run.exact_goal, with_no_bound).run()
+    fewest = Search(counting, state.exact_goal, with_no_bound).run()
     if (start := fewest.best) is not None and fewest.is_optimal:
         limited, free = _within_fewest_moves(program, moves, fewest)
 
         def in_whole(search: Search) -> None:
-            run.report(
+            state.report(
                 search.phase, expand(free, start, search.best), search.bound, search.is_optimal
             )
 
-        cheapest = Search(limited, run.goal, in_whole)
+        cheapest = Search(limited, state.goal, in_whole)
         cheapest.offer(start[free])
-        polish(cheapest.run())
+        add_free_utility(cheapest.run())
     return fewest
 
 
-def _with_moves(problem: Problem, translation: Translation, earlier: Earlier) -> Moves:
+def _with_moves(problem: Problem, translation: Translation, kept: KeptResult) -> Moves:
     """Cells are split, so that all the edges of one are moves or none is."""
     program, items = translation.program, translation.item
     pins = np.bincount(problem.edges.item[translation.pinned], minlength=len(problem.items))
-    owed = np.maximum(np.minimum(earlier.places, problem.takes) - pins, 0)[items]
+    owed = np.maximum(np.minimum(kept.places, problem.takes) - pins, 0)[items]
     nowhere = np.repeat(np.arange(len(items)), np.where(program.item_low > 0, 0, owed))
     order = np.argsort(np.concatenate((program.item, nowhere)), kind="stable")
 
     def extended(values: np.ndarray, filler: object) -> np.ndarray:
         return np.concatenate((values, np.broadcast_to(np.asarray(filler), len(nowhere))))[order]
 
-    is_move = extended(
-        earlier.returning[items][program.item] & ~earlier.had[translation.edge], True
-    )
+    is_move = extended(kept.returning[items][program.item] & ~kept.had[translation.edge], True)
     cells = program.family.cells
     kinds, cell = factorize(2 * extended(program.cell, cells) + is_move, 2 * cells + 2)
     matrix = program.family.matrix
@@ -106,7 +104,9 @@ def _with_moves(problem: Problem, translation: Translation, earlier: Earlier) ->
     )
 
 
-def _within_fewest_moves(program: Program, moves: Moves, fewest: Search) -> tuple[Program, Mask]:
+def _within_fewest_moves(
+    program: IntegerProgram, moves: Moves, fewest: Search
+) -> tuple[IntegerProgram, Mask]:
     """The program with no more moves than the fewest, over the edges that this leaves free."""
     assert fewest.best is not None
     assert fewest.root is not None

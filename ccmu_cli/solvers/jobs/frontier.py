@@ -19,12 +19,12 @@ import numpy as np
 from ccmu_cli.checks.checker import checked
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.frontier import Point, slope
-from ccmu_cli.solvers.jobs.job_state import Run
+from ccmu_cli.solvers.jobs.job_state import JobState
 from ccmu_cli.solvers.lp.price_estimate import Estimate
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD
 from ccmu_cli.solvers.program.prices import Prices
 from ccmu_cli.solvers.search.exact_search import Search
-from ccmu_cli.solvers.search.free_utility import polish
+from ccmu_cli.solvers.search.free_utility import add_free_utility
 from ccmu_cli.solvers.search.threshold_shortcuts import opening_prices
 
 _SOLVED_POINTS = 12
@@ -40,23 +40,26 @@ class _Solved:
     tolerance: float
 
 
-def trace_frontier(run: Run) -> None:
-    _Tracer(run).trace(run.reach(), run.job.points)
+def trace_frontier(state: JobState) -> None:
+    _Tracer(state).trace(state.reach(), state.job.points)
 
 
 class _Tracer:
-    def __init__(self, run: Run) -> None:
-        self.run, self.goal = run, run.goal
-        self.program, self.pinned_utility = run.translation.program, run.translation.pinned_utility
+    def __init__(self, state: JobState) -> None:
+        self.state, self.goal = state, state.goal
+        self.program, self.pinned_utility = (
+            state.translation.program,
+            state.translation.pinned_utility,
+        )
 
     def check(self, chosen: Mask) -> Point:
-        scored = checked(self.run.job.problem, self.run.translation.edges_of(chosen), None)
+        scored = checked(self.state.job.problem, self.state.translation.edges_of(chosen), None)
         assert scored.cost is not None
         return Point(utility=scored.utility, cost=scored.cost)
 
     def found(self, points: list[Point], error: float | None) -> None:
-        self.run.standing.points, self.run.standing.error = points, error
-        self.run.announce(f"tracing, {len(points)} points")
+        self.state.snapshot.points, self.state.snapshot.error = points, error
+        self.state.announce(f"tracing, {len(points)} points")
 
     def trace(self, most: Search, most_points: int) -> None:
         assert most.best is not None
@@ -117,10 +120,12 @@ class _Tracer:
 
     def _at_threshold(self, threshold: float, most: Search | None = None) -> _Solved | None:
         is_laminar = self.program.family.is_laminar
-        goal = replace(self.goal, gap=0) if is_laminar else replace(self.goal, cores=6)
+        goal = replace(self.goal, gap=0) if is_laminar else replace(self.goal, rounds=6)
         search = Search(replace(self.program, threshold=threshold), goal)
         search.offer(most.best if most else None)
-        polish(search.run(opening_prices(search, most) if search.program.has_threshold else None))
+        add_free_utility(
+            search.run(opening_prices(search, most) if search.program.has_threshold else None)
+        )
         if search.best is None or search.root is None:
             return None
         point, prices = self.check(search.best), search.root.prices

@@ -1,11 +1,11 @@
-"""What a solve is asked to do, and what it knows so far."""
+"""A `Job` is what the worker is asked to do. A `Snapshot` is what it has found so far."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ccmu_cli.checks.kept_result import Earlier
+from ccmu_cli.checks.kept_result import KeptResult
 from ccmu_cli.model.arrays import Floats, Ints
 from ccmu_cli.model.frontier import Point
 from ccmu_cli.model.problem import Problem
@@ -22,15 +22,15 @@ class Job:
     time_limit: float
     gap: float = 0.0
     seed: int = 0
-    earlier: Earlier | None = None
+    kept: KeptResult | None = None
     points: int = 0
     wants_bound: bool = True
     """Whether a greedy run solves the LP as well."""
 
 
 @dataclass
-class Standing:
-    """Everything here is true when it is sent, so the run may be ended at any moment."""
+class Snapshot:
+    """The worker sends one whenever it improves, so it can be stopped at any time."""
 
     phase: str = "starting"
     threshold: float | None = None
@@ -51,4 +51,4 @@ class Standing:
     stopped: Stop | None = None
 
 
-Send = Callable[[Standing], None]
+Send = Callable[[Snapshot], None]

@@ -1,4 +1,4 @@
-"""A job under way: its program, the most utility within reach, and what has been sent."""
+"""The worker's state during a job. It reports each better assignment and bound to the parent."""
 
 from __future__ import annotations
 
@@ -10,18 +10,18 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.phrases import shortest_near
-from ccmu_cli.solvers.jobs.job import Job, Send, Standing
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.jobs.job import Job, Send, Snapshot
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.translation import Translation, translate
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 
 
 @dataclass
-class Run:
+class JobState:
     job: Job
     goal: Goal
     send: Send
-    standing: Standing = field(default_factory=Standing)
+    snapshot: Snapshot = field(default_factory=Snapshot)
     most: Search | None = None
     """The search for the most utility, once `reach` has made it."""
     _sent: Mask | None = None
@@ -35,8 +35,8 @@ class Run:
         return replace(self.goal, gap=0)
 
     def announce(self, phase: str) -> None:
-        self.standing.phase = phase
-        self.send(self.standing)
+        self.snapshot.phase = phase
+        self.send(self.snapshot)
 
     def reach(self) -> Search:
         if self.most is None:
@@ -46,29 +46,29 @@ class Run:
                 utilities = self.job.problem.edges.utility[
                     self.translation.edges_of(self.most.best)
                 ]
-                self.standing.max_utility = math.fsum(utilities.tolist())
+                self.snapshot.max_utility = math.fsum(utilities.tolist())
         return self.most
 
-    def search(self, program: Program) -> Search:
+    def search(self, program: IntegerProgram) -> Search:
         """One whose assignments, bounds and prices are the job's."""
         return Search(program, self.goal, self._follow)
 
     def report(self, phase: str, best: Mask | None, bound: float, is_optimal: bool) -> None:
-        standing = self.standing
+        snapshot = self.snapshot
         if best is not None and best is not self._sent:
             self._sent = best
-            standing.edges = self.translation.edges_of(best)
-            standing.cost = self.translation.program.cost_of(best)
-        standing.is_optimal = is_optimal
-        standing.bound = bound if math.isfinite(bound) else None
+            snapshot.edges = self.translation.edges_of(best)
+            snapshot.cost = self.translation.program.cost_of(best)
+        snapshot.is_optimal = is_optimal
+        snapshot.bound = bound if math.isfinite(bound) else None
         self.announce(phase)
 
     def _follow(self, search: Search) -> None:
-        standing, root = self.standing, search.root
-        if root is not None and standing.prices is None:
+        snapshot, root = self.snapshot, search.root
+        if root is not None and snapshot.prices is None:
             if root.x is not None:
-                standing.lp_bound = shortest_near(root.response.bound, 2 * root.response.noise)
-            standing.utility_price = root.prices.utility
-            standing.prices = np.zeros(len(self.job.problem.counters))
-            standing.prices[self.translation.counter] = root.prices.counters
+                snapshot.lp_bound = shortest_near(root.response.bound, 2 * root.response.noise)
+            snapshot.utility_price = root.prices.utility
+            snapshot.prices = np.zeros(len(self.job.problem.counters))
+            snapshot.prices[self.translation.counter] = root.prices.counters
         self.report(search.phase, search.best, search.bound, search.is_optimal)

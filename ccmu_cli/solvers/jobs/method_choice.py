@@ -1,4 +1,4 @@
-"""The ways to meet a threshold. Each returns its search, which may prove that none exists."""
+"""What each --method and greedy strategy runs. Each returns its `Search`."""
 
 from __future__ import annotations
 
@@ -7,81 +7,83 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ccmu_cli.checks.checker import score
-from ccmu_cli.solvers.jobs.job_state import Run
+from ccmu_cli.solvers.jobs.job_state import JobState
 from ccmu_cli.solvers.lp.relaxation import relax
-from ccmu_cli.solvers.program.integer_program import Program
-from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities, solve_uniform
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities, solve_equal_utilities
 from ccmu_cli.solvers.search.exact_search import Search
-from ccmu_cli.solvers.search.free_utility import polish
+from ccmu_cli.solvers.search.free_utility import add_free_utility
 from ccmu_cli.solvers.search.greedy import Strategy, greedy_assignment
 from ccmu_cli.solvers.search.threshold_shortcuts import opening_prices
 
 _STUCK = "The greedy run got stuck. ccmu solve finds an assignment wherever there is one."
 
 
-def optimise(run: Run, program: Program) -> Search:
-    search = run.search(program)
-    search.offer(run.most.best if run.most else None)
+def optimise(state: JobState, program: IntegerProgram) -> Search:
+    search = state.search(program)
+    search.offer(state.most.best if state.most else None)
     if has_equal_utilities(program) and program.family.is_laminar:
-        solve_uniform(search)
+        solve_equal_utilities(search)
     else:
-        search.run(opening_prices(search, run.most))
-    if not search.is_done and run.goal.seconds_left > 0:
-        search.offer(Search(_aimed_higher(program), run.goal).run().best)
-        _fall_back_on_reach(run, search)
-    polish(search)
+        search.run(opening_prices(search, state.most))
+    if not search.is_done and state.goal.seconds_left > 0:
+        search.offer(Search(_aimed_higher(program), state.goal).run().best)
+        _fall_back_on_reach(state, search)
+    add_free_utility(search)
     return search
 
 
-def round_lp(run: Run, program: Program) -> Search:
-    search = run.search(program)
-    search.relax_root(opening_prices(search, run.most))
+def round_lp(state: JobState, program: IntegerProgram) -> Search:
+    search = state.search(program)
+    search.relax_root(opening_prices(search, state.most))
     if search.root is not None and not search.round(program, search.root) and not search.is_optimal:
         higher = _aimed_higher(program)
         search.round(higher, relax(higher))
-        _fall_back_on_reach(run, search)
+        _fall_back_on_reach(state, search)
     return search
 
 
-def greedy(run: Run, program: Program) -> Search:
-    run.announce("choosing")
-    strategy: Strategy = "naive" if run.job.method == "greedy-naive" else "ratio"
-    chosen, search = greedy_assignment(program, strategy), run.search(program)
+def greedy(state: JobState, program: IntegerProgram) -> Search:
+    state.announce("choosing")
+    strategy: Strategy = "naive" if state.job.method == "greedy-naive" else "ratio"
+    chosen, search = greedy_assignment(program, strategy), state.search(program)
     if not search.offer(chosen):
-        broken = score(run.job.problem, run.translation.edges_of(chosen), run.standing.threshold)
-        run.standing.reasons = [_STUCK, *broken.violations[:5]]
-    return _with_lp_bound(run, search) if run.job.wants_bound else search
+        broken = score(
+            state.job.problem, state.translation.edges_of(chosen), state.snapshot.threshold
+        )
+        state.snapshot.reasons = [_STUCK, *broken.violations[:5]]
+    return _with_lp_bound(state, search) if state.job.wants_bound else search
 
 
-def _with_lp_bound(run: Run, search: Search) -> Search:
+def _with_lp_bound(state: JobState, search: Search) -> Search:
     # A search of its own, so that no assignment that it comes upon is given out.
-    relaxed = Search(search.program, run.goal)
-    relaxed.relax_root(opening_prices(relaxed, run.most))
+    relaxed = Search(search.program, state.goal)
+    relaxed.relax_root(opening_prices(relaxed, state.most))
     search.root = relaxed.root
     search.raise_bound(math.inf if search.root is None else search.root.bound)
     return search
 
 
-def _aimed_higher(program: Program) -> Program:
+def _aimed_higher(program: IntegerProgram) -> IntegerProgram:
     """For a second try, where a solver has missed the threshold by its own tolerance."""
     return replace(program, threshold=program.threshold + 1e-6 * program.utility_scale)
 
 
-def _fall_back_on_reach(run: Run, search: Search) -> Search:
+def _fall_back_on_reach(state: JobState, search: Search) -> Search:
     """The most useful assignment meets the threshold if any does."""
     if search.best is None:
-        most = run.reach()
+        most = state.reach()
         if not search.offer(most.best) and -most.bound < search.program.threshold:
             search.raise_bound(math.inf)
     return search
 
 
-METHODS: dict[str, Callable[[Run, Program], Search]] = {
+METHODS: dict[str, Callable[[JobState, IntegerProgram], Search]] = {
     "auto": optimise,
     "flow": optimise,
     "lp": round_lp,
     "greedy-ratio": greedy,
     "greedy-naive": greedy,
-    "lp-bound": lambda run, program: _with_lp_bound(run, run.search(program)),
-    "reach": lambda run, program: _fall_back_on_reach(run, Search(program, run.goal)),
+    "lp-bound": lambda state, program: _with_lp_bound(state, state.search(program)),
+    "reach": lambda state, program: _fall_back_on_reach(state, Search(program, state.goal)),
 }

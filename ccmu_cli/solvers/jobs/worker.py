@@ -1,6 +1,6 @@
 """Runs a job in a process of its own, so that it can be ended at any moment.
 
-Native solvers hold the interpreter for as long as they run, and some print. Apart from
+Native solvers hold the interpreter for as long as they state, and some print. Apart from
 them, the time limit and Ctrl-C are honoured at once, and standard output stays clean.
 """
 
@@ -23,8 +23,8 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from ccmu_cli.model.errors import Fault, InternalError, InvalidInputError
-from ccmu_cli.solvers.jobs.job import Job, Send, Standing
-from ccmu_cli.solvers.jobs.run_job import work
+from ccmu_cli.solvers.jobs.job import Job, Send, Snapshot
+from ccmu_cli.solvers.jobs.run_job import run_job
 
 CAN_FORK = sys.platform == "linux"
 _GRACE = 0.25
@@ -32,10 +32,10 @@ _GRACE = 0.25
 _PR_SET_PDEATHSIG = 1
 
 
-def supervise(job: Job, watch: Send | None = None) -> Standing:
-    """The last standing that the job sent before it ended, or was ended."""
+def supervise(job: Job, watch: Send | None = None) -> Snapshot:
+    """The last snapshot that the job sent before it ended, or was ended."""
     deadline = time.monotonic() + job.time_limit
-    standing = Standing()
+    snapshot = Snapshot()
     messages: queue.SimpleQueue[object] = queue.SimpleQueue()
     try:
         with (_forked if CAN_FORK else _spawned)(job, deadline) as stream:
@@ -46,23 +46,23 @@ def supervise(job: Job, watch: Send | None = None) -> Standing:
                 except queue.Empty:
                     continue
                 if message is None:
-                    return standing
+                    return snapshot
                 if isinstance(message, Exception):
                     raise message
-                assert isinstance(message, Standing)
-                standing = message
+                assert isinstance(message, Snapshot)
+                snapshot = message
                 if watch:
-                    watch(standing)
-            standing.stopped = "time"
+                    watch(snapshot)
+            snapshot.stopped = "time"
     except KeyboardInterrupt:
-        standing.stopped = "interrupt"
-    return standing
+        snapshot.stopped = "interrupt"
+    return snapshot
 
 
 def _listen(stream: IO[bytes], deliver: Callable[[object], None]) -> None:
     with stream:
         try:
-            while isinstance(message := pickle.load(stream), Standing):
+            while isinstance(message := pickle.load(stream), Snapshot):
                 deliver(message)
         except (EOFError, OSError, pickle.UnpicklingError):
             message = InternalError("The solver's process ended early, perhaps for lack of memory.")
@@ -81,7 +81,7 @@ def _serve(job: Job, deadline: float, stream: IO[bytes]) -> None:
     for descriptor in (1, 2):
         os.dup2(quiet, descriptor)
     try:
-        work(job, deadline, send)
+        run_job(job, deadline, send)
         send(None)
     except InvalidInputError as error:
         send(error)

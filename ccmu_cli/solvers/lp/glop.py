@@ -1,4 +1,4 @@
-"""Hands a core to OR-Tools' linear solvers. GLOP solves its relaxation."""
+"""Calls OR-Tools' linear solvers, and solves a subproblem's LP with GLOP."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.program.prices import Prices
-from ccmu_cli.solvers.program.restricted import Core, CoreSolution
+from ccmu_cli.solvers.program.subproblem import Subproblem, SubproblemSolution
 
 Status = ortools.SolveStatus
 
@@ -51,33 +51,33 @@ def run(engine: str, model: Any, settings: str, seconds: float | None = None) ->
     return solver
 
 
-def rows_of(core: Core) -> Any:
-    """The core's rows, over its edges and then its segments."""
-    program, segments = core.program, core.segments
+def rows_of(subproblem: Subproblem) -> Any:
+    """The subproblem's rows, over its edges and then its segments."""
+    program, segments = subproblem.program, subproblem.segments
     edges, moves = len(program), len(segments.row)
     held = program.family.matrix[program.cell].tocoo()
     return sparse.coo_array(
         (
             np.concatenate((np.ones(edges), held.data, -segments.sign)),
             (
-                np.concatenate((program.item, core.items + held.col, segments.row)),
+                np.concatenate((program.item, subproblem.items + held.col, segments.row)),
                 np.concatenate((np.arange(edges), held.row, edges + np.arange(moves))),
             ),
         ),
-        shape=(len(core.anchor), edges + moves),
+        shape=(len(subproblem.anchor), edges + moves),
     )
 
 
-def solve_with_glop(core: Core, radius: float) -> CoreSolution | None:
+def solve_with_glop(subproblem: Subproblem, radius: float) -> SubproblemSolution | None:
     """λ moves by at most radius / utility scale, as a shortfall of utility may be paid for."""
-    program, prices = core.program, core.prices
-    matrix, sides = rows_of(core), core.anchor.astype(float)
-    upper = np.concatenate((np.ones(len(program)), core.segments.length)).astype(float)
-    cost = np.concatenate((core.edge_cost, core.segments.cost)) / radius
+    program, prices = subproblem.program, subproblem.prices
+    matrix, sides = rows_of(subproblem), subproblem.anchor.astype(float)
+    upper = np.concatenate((np.ones(len(program)), subproblem.segments.length)).astype(float)
+    cost = np.concatenate((subproblem.edge_cost, subproblem.segments.cost)) / radius
     scale = program.utility_scale
     if program.has_threshold:
         utility = np.concatenate(
-            (program.utility / scale, np.zeros(len(core.segments.row)), [1, -1])
+            (program.utility / scale, np.zeros(len(subproblem.segments.row)), [1, -1])
         )
         matrix.resize(len(sides), len(utility))
         matrix = sparse.vstack((matrix, sparse.coo_array(utility[None, :])))
@@ -85,17 +85,17 @@ def solve_with_glop(core: Core, radius: float) -> CoreSolution | None:
         upper = np.append(upper, [np.inf, np.inf])
         cost = np.append(cost, [1, min(prices.utility * scale / radius, 1)])
     if not len(upper):
-        return CoreSolution(np.zeros(0), prices)
+        return SubproblemSolution(np.zeros(0), prices)
 
     model = LinearModel(matrix, sides, sides, upper, cost).build()
     for settings in _GLOP_SETTINGS:
         solver = run("glop", model, f"{settings} {_TOLERANCES}")
         if solver.status() == Status.OPTIMAL:
             duals = solver.dual_values() * radius
-            counters = prices.counters - duals[core.items : len(core.anchor)]
+            counters = prices.counters - duals[subproblem.items : len(subproblem.anchor)]
             utility_price = (
                 max(prices.utility + duals[-1] / scale, 0.0) if program.has_threshold else 0.0
             )
             x = np.clip(solver.variable_values()[: len(program)], 0, 1)
-            return CoreSolution(x, Prices(counters, float(utility_price)))
+            return SubproblemSolution(x, Prices(counters, float(utility_price)))
     return None

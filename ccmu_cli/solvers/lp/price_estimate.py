@@ -12,8 +12,8 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.lp.smoothed_bound import Smoothed
-from ccmu_cli.solvers.program.cost_steps import Steps
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.cost_steps import CostSteps
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, Response, respond
 
 _COOLING = 3.0
@@ -38,7 +38,7 @@ class Estimate:
     """How far off the prices are likely to be."""
 
 
-def estimate_prices(program: Program) -> Estimate:
+def estimate_prices(program: IntegerProgram) -> Estimate:
     prices, temperature = _first_guess(program)
     if len(program) > max(_SAMPLED_EDGES, 100 * program.family.cells):
         # The items are shuffled, so the first of them are a fair sample.
@@ -100,7 +100,7 @@ def _extrapolate(previous: Prices, latest: Prices, further: float) -> Prices:
     return Prices(counters, max(latest.utility + further * (latest.utility - previous.utility), 0))
 
 
-def _first_guess(program: Program) -> tuple[Prices, float]:
+def _first_guess(program: IntegerProgram) -> tuple[Prices, float]:
     """One price for each level of counters, at which it holds about the edges needed."""
     steps = program.steps
     top = (
@@ -118,7 +118,7 @@ def _first_guess(program: Program) -> tuple[Prices, float]:
     return Prices(counters, scale / top if program.has_threshold else 0.0), scale / 8
 
 
-def _common_price(steps: Steps, places: float) -> Floats:
+def _common_price(steps: CostSteps, places: float) -> Floats:
     slopes = np.unique(steps.slopes[steps.usable])
     first, last = 0, len(slopes) - 1
     while first < last:
@@ -131,7 +131,7 @@ def _common_price(steps: Steps, places: float) -> Floats:
 
 
 def _climb(
-    program: Program, prices: Prices, temperature: float, weight: int = 1
+    program: IntegerProgram, prices: Prices, temperature: float, weight: int = 1
 ) -> tuple[Prices, bool]:
     """Newton's method at one temperature. Also says whether it converged."""
     if not len(program):

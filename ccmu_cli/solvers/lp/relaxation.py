@@ -1,8 +1,8 @@
-"""The LP relaxation: estimate prices, solve a core, price everything, and repeat.
+"""The LP relaxation: estimate prices, solve a subproblem, price everything, and repeat.
 
 It ends when a fractional assignment costs what the prices' bound says. That test uses
-the real costs alone, so a poor estimate or an imprecise core costs time and nothing else.
-A small program skips the estimate: its core is the whole of it.
+the real costs alone, so a poor estimate or an imprecise subproblem costs time and nothing else.
+A small program skips the estimate: its subproblem is the whole of it.
 """
 
 from __future__ import annotations
@@ -16,14 +16,14 @@ from ccmu_cli.solvers.flow.parametric_flow import solve_with_flows
 from ccmu_cli.solvers.lp.glop import solve_with_glop
 from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.lp.tie_sampling import TieSample
-from ccmu_cli.solvers.program.integer_program import Program, expand
+from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, Response, proves_infeasible, respond
-from ccmu_cli.solvers.program.restricted import CoreSolution, elastic_core
+from ccmu_cli.solvers.program.subproblem import SubproblemSolution, elastic_subproblem
 
 WHOLE_EDGES = 1500
 """Up to this size, solving the whole LP is quicker than estimating its prices."""
 _FLOW_EDGES, _FLOW_DENSITY = 1500, 2.0
-"""Ties stall the simplex method. A large core with this many edges a row is left to flows."""
+"""Ties stall the simplex method. A large subproblem with this many edges a row is left to flows."""
 _SIMPLEX_ROWS = 8000
 """Past this, flows are quicker than the simplex method even without ties."""
 _MOST_ROUNDS = 200
@@ -51,11 +51,11 @@ class Relaxation:
         program = self.response.program
         return self.prices.utility * program.utility_scale > 1e-9 * program.step_range[0]
 
-    def hint_for(self, program: Program) -> Estimate:
+    def hint_for(self, program: IntegerProgram) -> Estimate:
         return Estimate(self.prices.padded(program), self.width)
 
 
-def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
+def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation | None:
     """None if the prices prove that not even a fractional assignment exists."""
     whole = len(program) <= WHOLE_EDGES
     if hint is None or whole:
@@ -80,7 +80,9 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
         window = width * (8 if np.count_nonzero(free) > 20 * len(steps) else 2)
         first = np.minimum(first, steps.favoured(response.prices.counters - window))
         last = np.maximum(last, steps.favoured(response.prices.counters + window))
-        solution = _solve_core(program, free, fixed, response.prices, first, last, radius, width)
+        solution = _solve_subproblem(
+            program, free, fixed, response.prices, first, last, radius, width
+        )
         if solution is None:
             break
         moved = _distance(program, response.prices, solution.prices)
@@ -101,14 +103,14 @@ def relax(program: Program, hint: Estimate | None = None) -> Relaxation | None:
         if moved > 0.99 * radius:
             radius, growth = radius * growth, min(growth * 2, 1e4)
         elif moved < 1e-6 * radius:
-            # The prices have settled and a gap remains: the core is too coarse to see it.
+            # The prices have settled and a gap remains: the subproblem is too coarse to see it.
             radius, growth = max(radius * 1e-4, 1e-6 * program.step_range[0]), 4.0
         if not radius < 1e303:
             break
     return Relaxation(None, best, width)
 
 
-def _no_estimate(program: Program) -> Estimate:
+def _no_estimate(program: IntegerProgram) -> Estimate:
     smallest, largest = program.step_range
     return Estimate(Prices.zero(program), min(largest, 1e4 * smallest))
 
@@ -120,8 +122,8 @@ def _grow(free: Mask, fixed: Mask, response: Response, width: float) -> Mask:
     return grown | (np.count_nonzero(grown) > 0.8 * len(grown))
 
 
-def _solve_core(
-    program: Program,
+def _solve_subproblem(
+    program: IntegerProgram,
     free: Mask,
     fixed: Mask,
     prices: Prices,
@@ -129,20 +131,24 @@ def _solve_core(
     last: Ints,
     radius: float,
     width: float,
-) -> CoreSolution | None:
+) -> SubproblemSolution | None:
     inner = program.restrict(free, fixed)
     steps = inner.steps
     held = program.steps.low - steps.low
     live = inner.counter_degree > 0
     inner, inner_prices = inner.keep_counters(live), Prices(prices.counters[live], prices.utility)
-    core = elastic_core(inner, inner_prices, (first - held)[live], (last - held)[live], radius)
+    subproblem = elastic_subproblem(
+        inner, inner_prices, (first - held)[live], (last - held)[live], radius
+    )
 
     laminar = inner.family.is_laminar
-    has_ties = len(inner) > max(_FLOW_EDGES, _FLOW_DENSITY * len(core.anchor))
-    by_flows = laminar and (has_ties or len(core.anchor) > _SIMPLEX_ROWS or not inner.has_threshold)
-    solution = None if by_flows else solve_with_glop(core, radius)
+    has_ties = len(inner) > max(_FLOW_EDGES, _FLOW_DENSITY * len(subproblem.anchor))
+    by_flows = laminar and (
+        has_ties or len(subproblem.anchor) > _SIMPLEX_ROWS or not inner.has_threshold
+    )
+    solution = None if by_flows else solve_with_glop(subproblem, radius)
     if solution is None and laminar:
-        solution = solve_with_flows(core, radius, width)
+        solution = solve_with_flows(subproblem, radius, width)
     if solution is None:
         return None
 
@@ -158,10 +164,10 @@ def _solve_core(
         np.clip(prices.counters, least, most), prices.counters - radius, prices.counters + radius
     )
     counters[live] = solution.prices.counters
-    return CoreSolution(solution.x, Prices(counters, solution.prices.utility))
+    return SubproblemSolution(solution.x, Prices(counters, solution.prices.utility))
 
 
-def _distance(program: Program, old: Prices, new: Prices) -> float:
+def _distance(program: IntegerProgram, old: Prices, new: Prices) -> float:
     counters = float(np.abs(new.counters - old.counters).max(initial=0))
     return max(counters, abs(new.utility - old.utility) * program.utility_scale)
 
@@ -171,7 +177,7 @@ def _snap(values: Floats) -> Floats:
     return np.where(np.abs(values - whole) <= _INTEGRALITY, whole, values)
 
 
-def _is_feasible(program: Program, x: Floats, loads: Floats) -> bool:
+def _is_feasible(program: IntegerProgram, x: Floats, loads: Floats) -> bool:
     steps = program.steps
     slack = 1e-8 * program.utility_scale + program.utility_slack(x > 0)
     in_range = (loads >= steps.low - 1e-7) & (loads <= steps.high + 1e-7)

@@ -17,11 +17,11 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.solvers.flow.min_cost_flow import Links, cheapest_flow
-from ccmu_cli.solvers.program.cost_steps import Steps
-from ccmu_cli.solvers.program.integer_program import Program, expand
+from ccmu_cli.solvers.program.cost_steps import CostSteps
+from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 
 
-def round_assignment(program: Program, x: Floats) -> Mask | None:
+def round_assignment(program: IntegerProgram, x: Floats) -> Mask | None:
     """The caller must check the answer against the program."""
     fractional = (x > 0) & (x < 1)
     whole: Mask = x == 1
@@ -40,22 +40,22 @@ def enclosing(values: Floats) -> tuple[Ints, Ints]:
     return np.floor(values + 1e-7).astype(np.int64), np.ceil(values - 1e-7).astype(np.int64)
 
 
-def _box(program: Program, x: Floats) -> Program:
+def _box(program: IntegerProgram, x: Floats) -> IntegerProgram:
     item_low, item_high = enclosing(program.per_item(np.add, x))
     loads = program.loads(x)
     box = replace(
-        program, item_low=item_low, item_high=item_high, steps=Steps.free(*enclosing(loads))
+        program, item_low=item_low, item_high=item_high, steps=CostSteps.free(*enclosing(loads))
     )
     box = box.keep_counters(loads > 0)
     if box.family.is_laminar:
         return box
     # Whole counts in each cell would keep the crossing counters close as well.
-    cells = Steps.free(*enclosing(box.cell_loads(x)))
+    cells = CostSteps.free(*enclosing(box.cell_loads(x)))
     box = box.keep_counters(box.family.laminar_part())
     return replace(box, family=box.family.with_cells(), steps=box.steps.joined(cells))
 
 
-def _push_cycles(box: Program, least: Mask, most: Mask) -> Mask:
+def _push_cycles(box: IntegerProgram, least: Mask, most: Mask) -> Mask:
     """Pushes the largest cycles that fit under the threshold, and one that passes it least."""
     chosen = least.copy()
     change = box.utility * (most.astype(float) - least)
@@ -78,7 +78,7 @@ def _push_cycles(box: Program, least: Mask, most: Mask) -> Mask:
     return chosen
 
 
-def _cycles(box: Program, least: Mask, most: Mask) -> list[list[int]]:
+def _cycles(box: IntegerProgram, least: Mask, most: Mask) -> list[list[int]]:
     """The edges of each simple cycle in the difference of two flows."""
     links = Links.of(box)
     rows = (box.places(most) - box.places(least), box.counts(most) - box.counts(least))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, gains, respond
 
 _STRIDE = 3.0
@@ -30,7 +30,7 @@ class Smoothed:
 
     def __init__(
         self,
-        program: Program,
+        program: IntegerProgram,
         position: Floats,
         temperature: float,
         weight: int,

@@ -1,4 +1,4 @@
-"""Thins out a core that is mostly ties, for programs that flows cannot solve.
+"""Keeps only a sample of tied edges in a subproblem, as ties stall the simplex method.
 
 Noise on the gains spreads the items over their tied edges in about the right numbers. Most
 items can then stay fixed, and the simplex method needs only a sample to even the counts out.
@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Response, respond
 
 _EDGES_PER_COUNTER = 4
@@ -20,7 +20,7 @@ LEAST_TIES = 8000
 
 @dataclass
 class TieSample:
-    noisy: Program
+    noisy: IntegerProgram
     chosen: Mask
     size: int
     ties: int

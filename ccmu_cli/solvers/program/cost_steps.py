@@ -20,7 +20,7 @@ class Runs:
 
 
 @dataclass(frozen=True)
-class Steps:
+class CostSteps:
     """Counter c may hold `low[c]` to `high[c]`, and k costs `values[start[c] + k]`."""
 
     low: Ints
@@ -32,7 +32,7 @@ class Steps:
     """The positions in `values` where the slope changes."""
 
     @classmethod
-    def of(cls, low: Ints, high: Ints, start: Ints, values: Floats) -> Steps:
+    def of(cls, low: Ints, high: Ints, start: Ints, values: Floats) -> CostSteps:
         with np.errstate(invalid="ignore", over="ignore"):
             slopes = np.append(np.diff(values), 0.0)
             straight = np.abs(np.diff(slopes)) <= 2e-15 * np.abs(values[1:])
@@ -40,7 +40,7 @@ class Steps:
         return cls(low, high, start, values, slopes, 1 + np.flatnonzero(~straight))
 
     @classmethod
-    def free(cls, low: Ints, high: Ints) -> Steps:
+    def free(cls, low: Ints, high: Ints) -> CostSteps:
         """Hard ranges with no cost."""
         least = min(int(low.min(initial=0)), int(high.min(initial=0)))
         zeros = np.zeros(max(int(high.max(initial=0)), int(low.max(initial=0))) - least + 1)
@@ -49,18 +49,18 @@ class Steps:
     def __len__(self) -> int:
         return len(self.low)
 
-    def take(self, counters: Ints | Mask) -> Steps:
+    def take(self, counters: Ints | Mask) -> CostSteps:
         return replace(
             self, low=self.low[counters], high=self.high[counters], start=self.start[counters]
         )
 
-    def shifted(self, held: Ints) -> Steps:
+    def shifted(self, held: Ints) -> CostSteps:
         """The steps that remain once each counter holds some edges for good."""
         return replace(self, low=self.low - held, high=self.high - held, start=self.start + held)
 
-    def joined(self, other: Steps) -> Steps:
+    def joined(self, other: CostSteps) -> CostSteps:
         size = len(self.values)
-        return Steps(
+        return CostSteps(
             np.concatenate((self.low, other.low)),
             np.concatenate((self.high, other.high)),
             np.concatenate((self.start, other.start + size)),

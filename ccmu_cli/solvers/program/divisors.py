@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
 _FINEST = 10**7
 _NOISE = 8e-15
@@ -39,7 +39,7 @@ def common_divisor(values: Floats, noise: float) -> float:
     return 0.0
 
 
-def cost_divisor(program: Program) -> float:
+def cost_divisor(program: IntegerProgram) -> float:
     """A total cost is the first steps of each chosen edge, plus rises from step to step."""
     steps = program.steps
     usable = steps.usable
@@ -64,7 +64,7 @@ def cost_divisor(program: Program) -> float:
     return common_divisor(values[is_real], float(noise[is_real].max(initial=0)))
 
 
-def lifted_threshold(program: Program) -> float:
+def lifted_threshold(program: IntegerProgram) -> float:
     """The least multiple of the utilities' divisor that meets the threshold."""
     if not program.has_threshold:
         return program.threshold

@@ -1,9 +1,9 @@
-"""The optimisation problem, with no names in it.
+"""The optimisation problem as the solvers see it: arrays, with no names.
 
     minimise    constant + Σ_e cost_e·x_e + Σ_c f_c(edges chosen in counter c)
     subject to  Σ_e utility_e·x_e ≥ threshold,  each item and each counter in its range.
 
-Every solver takes a Program, and makes smaller ones by fixing edges.
+Every solver takes a IntegerProgram, and makes smaller ones by fixing edges.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, offsets
 from ccmu_cli.model.structure import ROOT, Forest, nest
-from ccmu_cli.solvers.program.cost_steps import Steps
+from ccmu_cli.solvers.program.cost_steps import CostSteps
 
 NO_THRESHOLD = -math.inf
 COST_TOLERANCE = 1e-9
@@ -87,7 +87,7 @@ class Family:
 
 
 @dataclass(frozen=True)
-class Program:
+class IntegerProgram:
     """Edges are sorted by item, and every item has at least one."""
 
     item: Ints
@@ -97,7 +97,7 @@ class Program:
     item_low: Ints
     item_high: Ints
     family: Family
-    steps: Steps
+    steps: CostSteps
     threshold: float = NO_THRESHOLD
     constant: float = 0.0
     fixed_utility_size: float = 0.0
@@ -206,14 +206,14 @@ class Program:
             size + abs(self.constant)
         )
 
-    def restrict(self, free: Mask, chosen: Mask) -> Program:
+    def restrict(self, free: Mask, chosen: Mask) -> IntegerProgram:
         """The program over the free edges, with every other edge fixed as in `chosen`."""
         fixed, kept = chosen & ~free, np.flatnonzero(free)
         item = self.item[kept]
         degree = np.bincount(item, minlength=len(self.item_low))
         places, alive = self.places(fixed), degree > 0
         utility = self.utility[fixed]
-        return Program(
+        return IntegerProgram(
             item=(np.cumsum(alive) - 1)[item],
             cell=self.cell[kept],
             utility=self.utility[kept],
@@ -227,37 +227,37 @@ class Program:
             fixed_utility_size=self.fixed_utility_size + float(np.abs(utility).sum()),
         )
 
-    def with_edge_costs(self, cost: Floats) -> Program:
+    def with_edge_costs(self, cost: Floats) -> IntegerProgram:
         """The same hard rules and threshold, with these as the only costs."""
         return replace(
-            self, cost=cost, steps=Steps.free(self.steps.low, self.steps.high), constant=0.0
+            self, cost=cost, steps=CostSteps.free(self.steps.low, self.steps.high), constant=0.0
         )
 
-    def with_ranges(self, low: Ints, high: Ints) -> Program:
+    def with_ranges(self, low: Ints, high: Ints) -> IntegerProgram:
         return replace(self, steps=replace(self.steps, low=low, high=high))
 
-    def with_cell_counts(self, counts: Ints) -> Program:
+    def with_cell_counts(self, counts: Ints) -> IntegerProgram:
         """Each cell becomes a counter with a fixed count, in place of all the others."""
         family = Family(sparse.eye_array(self.family.cells, format="csr"))
-        return replace(self, family=family, steps=Steps.free(counts, counts))
+        return replace(self, family=family, steps=CostSteps.free(counts, counts))
 
     def cell_counts(self, chosen: Mask) -> Ints:
         return np.bincount(self.cell[chosen], minlength=self.family.cells)
 
-    def for_most_utility(self) -> Program:
+    def for_most_utility(self) -> IntegerProgram:
         program = replace(self.with_edge_costs(-self.utility), threshold=NO_THRESHOLD)
         return program.keep_counters(program.binding_counters())
 
-    def with_counter(self, cells: Mask, low: int, high: int) -> Program:
+    def with_counter(self, cells: Mask, low: int, high: int) -> IntegerProgram:
         """Adds a last counter, with a hard range and no cost."""
-        steps = self.steps.joined(Steps.free(np.array([low]), np.array([high])))
+        steps = self.steps.joined(CostSteps.free(np.array([low]), np.array([high])))
         return replace(self, family=self.family.joined(cells[:, None].astype(float)), steps=steps)
 
-    def with_pairs(self, low: int, high: int) -> Program:
+    def with_pairs(self, low: int, high: int) -> IntegerProgram:
         """Limits how many edges are chosen in all."""
         return self.with_counter(np.ones(self.family.cells, dtype=bool), low, high)
 
-    def keep_counters(self, counters: Ints | Mask) -> Program:
+    def keep_counters(self, counters: Ints | Mask) -> IntegerProgram:
         return replace(self, family=self.family.take(counters), steps=self.steps.take(counters))
 
     def binding_counters(self) -> Mask:

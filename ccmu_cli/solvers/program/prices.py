@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,17 @@ class Prices:
     utility: float = 0.0
 
     @classmethod
-    def zero(cls, program: Program) -> Prices:
+    def zero(cls, program: IntegerProgram) -> Prices:
         return cls(np.zeros(len(program.steps)))
 
-    def padded(self, program: Program) -> Prices:
+    def padded(self, program: IntegerProgram) -> Prices:
         """The same prices for a program with more counters at its end."""
         return Prices(
             np.pad(self.counters, (0, len(program.steps) - len(self.counters))), self.utility
         )
 
 
-def gains(program: Program, prices: Prices) -> Floats:
+def gains(program: IntegerProgram, prices: Prices) -> Floats:
     gain: Floats = prices.utility * program.utility
     gain -= (program.family.matrix @ prices.counters)[program.cell]
     gain -= program.cost
@@ -44,7 +44,7 @@ def gains(program: Program, prices: Prices) -> Floats:
 class Response:
     """What the items and counters do at some prices."""
 
-    program: Program
+    program: IntegerProgram
     prices: Prices
     gain: Floats
     chosen: Mask
@@ -92,7 +92,7 @@ class Response:
         return 2e-15 * float(np.abs(self._terms).sum())
 
 
-def respond(program: Program, prices: Prices) -> Response:
+def respond(program: IntegerProgram, prices: Prices) -> Response:
     gain = gains(program, prices)
     choose = _choose_one if (program.item_high == 1).all() else _choose_several
     chosen, places, worst_taken, best_left = choose(program, gain)
@@ -101,12 +101,12 @@ def respond(program: Program, prices: Prices) -> Response:
     return Response(program, prices, gain, chosen, entry, exit_)
 
 
-def favourites(program: Program) -> Response:
+def favourites(program: IntegerProgram) -> Response:
     """Each item's most useful edges, with no regard for counters or costs."""
     return respond(program.with_edge_costs(-program.utility), Prices.zero(program))
 
 
-def _choose_one(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
+def _choose_one(program: IntegerProgram, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
     best = program.per_item(np.maximum, gain)
     placed = (best > 0) | (program.item_low > 0)
     tops = np.flatnonzero(gain == best[program.item])
@@ -123,7 +123,7 @@ def _choose_one(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats, Flo
     )
 
 
-def _choose_several(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
+def _choose_several(program: IntegerProgram, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
     size, first = len(gain), program.first_edge
     by_gain = np.argsort(-gain, kind="stable")
     order = by_gain[np.sort(program.item[by_gain] * size + np.arange(size)) % size]
@@ -140,7 +140,7 @@ def _choose_several(program: Program, gain: Floats) -> tuple[Mask, Ints, Floats,
     )
 
 
-def proves_infeasible(program: Program, prices: Prices) -> bool:
+def proves_infeasible(program: IntegerProgram, prices: Prices) -> bool:
     """With every cost set to 0, a bound above 0 shows that no assignment exists."""
     response = respond(program.with_edge_costs(np.zeros(len(program))), prices)
     return response.bound > 1e3 * response.noise

@@ -1,4 +1,4 @@
-"""Turns a Problem into a Program, and a Program's answers back.
+"""Turns a Problem into a IntegerProgram, and a IntegerProgram's answers back.
 
 Items and platforms are shuffled by a hash of the seed and the instance. The solvers are
 deterministic, so that shuffle alone decides ties, and treats all ids alike.
@@ -13,13 +13,13 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Ints, Mask
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.solvers.program.cost_steps import Steps
-from ccmu_cli.solvers.program.integer_program import Family, Program
+from ccmu_cli.solvers.program.cost_steps import CostSteps
+from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram
 
 
 @dataclass(frozen=True)
 class Translation:
-    program: Program
+    program: IntegerProgram
     edge: Ints
     """The problem's edge for each of the program's; -1 for one that stands for no place."""
     item: Ints
@@ -29,7 +29,7 @@ class Translation:
     pinned: Ints
     pinned_utility: float
 
-    def with_threshold(self, threshold: float) -> Program:
+    def with_threshold(self, threshold: float) -> IntegerProgram:
         return replace(self.program, threshold=threshold - self.pinned_utility)
 
     def edges_of(self, chosen: Mask) -> Ints:
@@ -65,8 +65,8 @@ def translate(problem: Problem, seed: int, every_counter: bool = False) -> Trans
 
     family = Family.of(problem.cells.counters, len(counters))
     held = family.transposed @ np.bincount(problem.cells.of_edge[pinned], minlength=family.cells)
-    steps = Steps.of(counters.low, counters.high, counters.curves.start, counters.curves.values)
-    program = Program(
+    steps = CostSteps.of(counters.low, counters.high, counters.curves.start, counters.curves.values)
+    program = IntegerProgram(
         item=number,
         cell=problem.cells.of_edge[edge],
         utility=edges.utility[edge],

@@ -9,16 +9,16 @@ import numpy as np
 
 from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES
-from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, Program
+from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices
 from ccmu_cli.solvers.search.exact_search import Search
 
 
-def has_equal_utilities(program: Program) -> bool:
+def has_equal_utilities(program: IntegerProgram) -> bool:
     return bool((program.utility == program.utility[:1]).all())
 
 
-def solve_uniform(search: Search) -> None:
+def solve_equal_utilities(search: Search) -> None:
     """At least ⌈ℓ/q⌉ pairs, since more may be cheaper; at most ⌊ℓ/q⌋ where q is negative."""
     program = search.program
     each = float(program.utility[0]) if len(program) else 0.0

@@ -1,7 +1,7 @@
-"""From the relaxation to a proven optimum.
+"""Takes a program from its LP bound to a proven optimum.
 
 Round the LP. Lift the threshold and the bound to multiples of their divisors. Branch once, on the
-number of pairs. Then search ever wider cores of each branch, until the gap closes.
+number of pairs. Then search ever wider subproblems of each branch, until the gap closes.
 """
 
 from __future__ import annotations
@@ -17,9 +17,9 @@ from ccmu_cli.solvers.lp.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
 from ccmu_cli.solvers.lp.rounding import round_assignment
 from ccmu_cli.solvers.program.divisors import cost_divisor, lifted_threshold
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, favourites, respond
-from ccmu_cli.solvers.search.restricted_mip import Effort, search_core
+from ccmu_cli.solvers.search.subproblem_mip import Effort, search_subproblem
 
 FIRST_EFFORT = Effort(edges=300, nodes=50)
 _MOST_NODES = 10**9
@@ -30,8 +30,8 @@ class Goal:
     gap: float
     deadline: float
     """On the monotonic clock."""
-    cores: float = math.inf
-    """How many cores may be searched."""
+    rounds: float = math.inf
+    """How many subproblems may be searched."""
 
     @property
     def seconds_left(self) -> float:
@@ -40,11 +40,11 @@ class Goal:
 
 @dataclass(eq=False)
 class _Branch:
-    program: Program
+    program: IntegerProgram
     relaxation: Relaxation
     bound: float
     effort: Effort | None = None
-    cores: int = 0
+    rounds: int = 0
     exhausted: bool = False
 
 
@@ -52,7 +52,7 @@ class Search:
     """Holds the best assignment and the best bound. An infinite bound proves that none exists."""
 
     def __init__(
-        self, program: Program, goal: Goal, changed: Callable[[Search], None] | None = None
+        self, program: IntegerProgram, goal: Goal, changed: Callable[[Search], None] | None = None
     ) -> None:
         self.program, self.goal = program, goal
         self._changed = changed or (lambda _: None)
@@ -111,7 +111,7 @@ class Search:
             self.root = relax(program, hint)
         self.raise_bound(math.inf if self.root is None else self.root.bound)
 
-    def round(self, program: Program, relaxation: Relaxation | None) -> bool:
+    def round(self, program: IntegerProgram, relaxation: Relaxation | None) -> bool:
         """Whether the rounding became the best assignment."""
         if relaxation is None or relaxation.x is None:
             return False
@@ -137,9 +137,9 @@ class Search:
         self.phase = "searching"
         while not self.is_done and self.goal.seconds_left > 0:
             live = [branch for branch in branches if self._is_open(branch)]
-            if not live or sum(branch.cores for branch in branches) >= self.goal.cores:
+            if not live or sum(branch.rounds for branch in branches) >= self.goal.rounds:
                 break
-            self._widen(min(live, key=lambda branch: (branch.cores, branch.bound)))
+            self._widen(min(live, key=lambda branch: (branch.rounds, branch.bound)))
             self._bound_by(branches)
         return self
 
@@ -158,7 +158,7 @@ class Search:
         bound = self._lifted(branch.bound)
         return bound < self.cost - self.tolerance and relative_gap(self.cost, bound) > self.goal.gap
 
-    def _branch(self, parent: _Branch, program: Program) -> list[_Branch]:
+    def _branch(self, parent: _Branch, program: IntegerProgram) -> list[_Branch]:
         relaxation = relax(program, parent.relaxation.hint_for(program))
         self.round(program, relaxation)
         if relaxation is None:
@@ -189,11 +189,11 @@ class Search:
         # Anything cheaper is cheaper by a whole divisor.
         ceiling = cost - self._divisor + self.tolerance
         gap = max(self.goal.gap * min(abs(cost), abs(branch.bound)), self._divisor) * 0.99
-        found = search_core(
+        found = search_subproblem(
             branch.program, branch.relaxation, ceiling, gap, effort, self.goal.seconds_left
         )
         self.offer(found.chosen)
-        branch.cores += 1
+        branch.rounds += 1
         branch.bound = max(branch.bound, min(found.bound, cost))
         branch.exhausted = found.is_whole and found.is_finished and self.cost == cost
         edges = effort.edges * (1 if found.is_whole else 3)

@@ -1,4 +1,4 @@
-"""Spends no cost, and gains what utility is to be had for nothing.
+"""Raises the utility of an assignment without raising its cost.
 
 Where the answer costs the LP's bound and utility has no price, the cheapest assignments
 are those of no regret, and the most useful of them is taken. Otherwise the answer keeps
@@ -12,17 +12,17 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.solvers.program.integer_program import Program, expand
+from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Response, respond
 from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 
 _ROUNDS, _FREE_MOVES = 3, 50
-_CORES, _SEARCHED_EDGES = 2, 3000
+_SEARCH_ROUNDS, _SEARCHED_EDGES = 2, 3000
 """With crossing counters and fixed counts the search is hard and gains little."""
 
 
-def polish(search: Search) -> None:
+def add_free_utility(search: Search) -> None:
     program, root = search.program, search.root
     if search.best is None or root is None or search.wastes_no_utility or not program.utility.any():
         return
@@ -58,7 +58,7 @@ def _keep_counts(search: Search, free: Mask) -> None:
     if program.family.is_laminar or np.count_nonzero(free) <= _SEARCHED_EDGES:
         counts = program.counts(search.best)
         by_counter = program.with_ranges(counts, counts).restrict(free, search.best)
-        _improve(search, by_counter, free, replace(search.goal, cores=_CORES))
+        _improve(search, by_counter, free, replace(search.goal, rounds=_SEARCH_ROUNDS))
 
 
 def _make_free_moves(search: Search, free: Mask) -> None:
@@ -94,7 +94,7 @@ def _make_free_moves(search: Search, free: Mask) -> None:
             return
 
 
-def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Program:
+def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> IntegerProgram:
     """The program over the free edges, held to the counts that the prices favour."""
     program, prices = response.program, response.prices
     low, high = program.steps.within(prices.counters, spare)
@@ -111,7 +111,7 @@ def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Progr
     )
 
 
-def _improve(search: Search, inner: Program, free: Mask, goal: Goal) -> bool:
+def _improve(search: Search, inner: IntegerProgram, free: Mask, goal: Goal) -> bool:
     """False if the most useful assignment of the inner program turns out dearer."""
     assert search.best is not None
     most = Search(inner.for_most_utility(), goal)

@@ -19,7 +19,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Mask, offsets
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import favourites
 
 Strategy = Literal["ratio", "naive"]
@@ -29,7 +29,7 @@ _Ranking = Callable[[int, float, float], _Rank | None]
 """Ranks a cell by its best utility and its marginal cost; None rules it out for good."""
 
 
-def greedy_assignment(program: Program, strategy: Strategy) -> Mask:
+def greedy_assignment(program: IntegerProgram, strategy: Strategy) -> Mask:
     """As far as the greedy run gets. The caller must check it against the program."""
     state = _State(program)
 
@@ -61,7 +61,7 @@ def greedy_assignment(program: Program, strategy: Strategy) -> Mask:
 
 
 class _State:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: IntegerProgram) -> None:
         self.program = program
         # Every item lists the platforms in one order, so ties need lots of their own.
         size = max(len(program), 1)

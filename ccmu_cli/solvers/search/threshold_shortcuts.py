@@ -16,7 +16,7 @@ from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, expand
 from ccmu_cli.solvers.program.prices import Prices, respond
 from ccmu_cli.solvers.search.exact_search import Search
-from ccmu_cli.solvers.search.free_utility import no_regret, polish
+from ccmu_cli.solvers.search.free_utility import add_free_utility, no_regret
 
 _RAISES = 16
 
@@ -35,7 +35,7 @@ def opening_prices(search: Search, most: Search | None = None) -> Estimate | Non
 
 def _at_the_bottom(search: Search, estimate: Estimate) -> Estimate | None:
     cheapest = Search(replace(search.program, threshold=NO_THRESHOLD), replace(search.goal, gap=0))
-    polish(cheapest.run(replace(estimate, prices=Prices(estimate.prices.counters))))
+    add_free_utility(cheapest.run(replace(estimate, prices=Prices(estimate.prices.counters))))
     if cheapest.root is None or not search.offer(cheapest.best, search.tolerance):
         return None
     search.wastes_no_utility = True

@@ -11,8 +11,8 @@ import ccmu_cli
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.solvers.jobs import worker
 from ccmu_cli.solvers.lp.relaxation import relax
-from ccmu_cli.solvers.program.integer_program import Program
-from ccmu_cli.solvers.search import exact_search as search
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.search import exact_search
 from tests.solvers.test_cases import CASES
 
 LONG_CYCLE = CASES / "long-cycle.yaml"
@@ -24,20 +24,20 @@ def stall(*_):
 
 
 def test_a_time_out_in_the_search_is_feasible_with_a_true_bound(monkeypatch):
-    monkeypatch.setattr(search, "cost_divisor", stall)
+    monkeypatch.setattr(exact_search, "cost_divisor", stall)
     result = ccmu_cli.solve(LONG_CYCLE, time_limit=1.5)
     assert (result.status, result.stopped, result.cost) == ("feasible", "time", 8)
     assert result.bound <= 1
 
 
 def test_a_time_out_before_any_answer_is_unknown_even_if_infeasible(monkeypatch, ccmu):
-    monkeypatch.setattr(search, "relax", stall)
+    monkeypatch.setattr(exact_search, "relax", stall)
     run = ccmu("solve", CASES / "minimums-add-up.yaml", "--time-limit", 0.3, "--json")
     assert (run.code, run.json["status"], run.json["bound"]) == (4, "unknown", None)
 
 
 def test_a_percentage_needs_the_most_utility_proven(monkeypatch, ccmu, write, tiny):
-    monkeypatch.setattr(search, "relax", stall)
+    monkeypatch.setattr(exact_search, "relax", stall)
     run = ccmu(
         "solve",
         write("a.json", tiny | {"rules": [{"max": 1}]}),
@@ -51,13 +51,15 @@ def test_a_percentage_needs_the_most_utility_proven(monkeypatch, ccmu, write, ti
 
 
 def test_an_engine_that_is_cut_short_proves_nothing(monkeypatch):
-    from ccmu_cli.solvers.lp import glop as linear
-    from ccmu_cli.solvers.search import restricted_mip as integer
+    from ccmu_cli.solvers.lp import glop
+    from ccmu_cli.solvers.search import subproblem_mip
 
     monkeypatch.setattr(
-        integer, "run", lambda engine, model, *_: linear.run(engine, model, "limits/totalnodes = 0")
+        subproblem_mip,
+        "run",
+        lambda engine, model, *_: glop.run(engine, model, "limits/totalnodes = 0"),
     )
-    monkeypatch.setattr(search, "cost_divisor", lambda _: 0.0)
+    monkeypatch.setattr(exact_search, "cost_divisor", lambda _: 0.0)
     result = ccmu_cli.solve(LONG_CYCLE, time_limit=1)
     assert (result.status, result.stopped) == ("feasible", "time")
     assert result.bound <= 1
@@ -69,7 +71,7 @@ def test_ctrl_c_writes_the_best_so_far_and_exits_130(monkeypatch, ccmu):
         os.kill(os.getppid(), signal.SIGINT)
         stall()
 
-    monkeypatch.setattr(search, "cost_divisor", interrupt)
+    monkeypatch.setattr(exact_search, "cost_divisor", interrupt)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     run = ccmu("solve", LONG_CYCLE, "--json", "-o", "best.csv")
     signal.signal(signal.SIGINT, previous)
@@ -82,15 +84,17 @@ def test_ctrl_c_writes_the_best_so_far_and_exits_130(monkeypatch, ccmu):
     [("meets_threshold", lambda *_: True), ("cost_of", lambda *_: 0.0)],
 )
 def test_a_wrong_answer_is_never_given_out(monkeypatch, ccmu, tmp_path, method, wrong):
-    monkeypatch.setattr(Program, method, wrong)
-    monkeypatch.setattr(search, "relax", lambda program, _: relax(replace(program, threshold=0)))
+    monkeypatch.setattr(IntegerProgram, method, wrong)
+    monkeypatch.setattr(
+        exact_search, "relax", lambda program, _: relax(replace(program, threshold=0))
+    )
     run = ccmu("solve", LONG_CYCLE, "--json", "-o", "out.json")
     assert (run.code, run.json["status"]) == (1, "error")
     assert not (tmp_path / "out.json").exists()
 
 
 def test_a_solver_that_dies_is_an_error(monkeypatch):
-    monkeypatch.setattr(search, "relax", lambda *_: os._exit(9))
+    monkeypatch.setattr(exact_search, "relax", lambda *_: os._exit(9))
     with pytest.raises(InternalError, match="ended early"):
         ccmu_cli.solve(LONG_CYCLE)
 

@@ -1,8 +1,8 @@
-"""Searches the edges of least regret for a whole assignment, with SCIP.
+"""Solves a subproblem in whole numbers with SCIP, over the edges of least regret.
 
 An assignment costs the prices' bound, plus the regret of each choice in which it departs
 from them. So a cheaper one than the best known uses no choice whose regret exceeds their
-difference, the allowance, and a core that leaves out only such choices is the whole problem.
+difference, the allowance, and a subproblem that leaves out only such choices is the whole problem.
 
 Only the number of edges in each cell is a whole variable. Given those the cost is fixed,
 and the most useful assignment is a flow.
@@ -21,9 +21,9 @@ from ccmu_cli.model.arrays import Floats, Ints, Mask, factorize
 from ccmu_cli.solvers.flow.min_cost_flow import cheapest_flow
 from ccmu_cli.solvers.lp.glop import LinearModel, Status, run
 from ccmu_cli.solvers.lp.relaxation import Relaxation
-from ccmu_cli.solvers.program.integer_program import Program, expand
+from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, respond
-from ccmu_cli.solvers.program.restricted import Core, build_core
+from ccmu_cli.solvers.program.subproblem import Subproblem, build_subproblem
 
 _SETTINGS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\n"
 _FEW_CUTS = "separating/maxroundsroot = 3\nseparating/maxrounds = 0\npresolving/maxrestarts = 0\n"
@@ -49,12 +49,12 @@ class Finding:
     chosen: Mask | None
     bound: float
     is_whole: bool
-    """Whether the core held every choice within the allowance."""
+    """Whether the subproblem held every choice within the allowance."""
     is_finished: bool
 
 
-def search_core(
-    program: Program,
+def search_subproblem(
+    program: IntegerProgram,
     relaxation: Relaxation,
     ceiling: float,
     gap: float,
@@ -79,7 +79,7 @@ def search_core(
 
 
 def _least_regret(
-    program: Program, regret: Floats, fractional: Mask, allowance: float, size: int
+    program: IntegerProgram, regret: Floats, fractional: Mask, allowance: float, size: int
 ) -> Mask:
     """Equal regrets go by position, which keeps an item's edges together."""
     candidates = np.flatnonzero((regret <= allowance) & ~fractional)
@@ -92,7 +92,7 @@ def _least_regret(
 
 
 def _solve(
-    program: Program,
+    program: IntegerProgram,
     prices: Prices,
     gap: float,
     unit: float,
@@ -110,9 +110,9 @@ def _solve(
             return nothing, program.cost_of(nothing), True
         return None, math.inf, True
 
-    core, response = build_core(program, prices, low, high), respond(program, prices)
+    subproblem, response = build_subproblem(program, prices, low, high), respond(program, prices)
     base = response.bound - response.noise
-    cells, linear = _model(core, unit)
+    cells, linear = _model(subproblem, unit)
     model = linear.build()
     for variable in range(len(cells)):
         model.set_var_integrality(variable, True)
@@ -128,23 +128,23 @@ def _solve(
     counts = np.zeros(program.family.cells, dtype=np.int64)
     counts[cells] = np.rint(solver.variable_values()[: len(cells)])
     chosen = cheapest_flow(program.with_cell_counts(counts).for_most_utility())
-    offset = -float(linear.cost[len(cells) :][: len(program)][core.favoured].sum())
+    offset = -float(linear.cost[len(cells) :][: len(program)][subproblem.favoured].sum())
     bound = base + unit * (solver.best_objective_bound() + offset - _SOLVER_ERROR)
     return chosen, bound, status == Status.OPTIMAL
 
 
-def _model(core: Core, unit: float) -> tuple[Ints, LinearModel]:
+def _model(subproblem: Subproblem, unit: float) -> tuple[Ints, LinearModel]:
     """The variables are the cells' counts, the edges, the segments and the spare utility."""
-    program, segments = core.program, core.segments
+    program, segments = subproblem.program, subproblem.segments
     cells, cell = factorize(program.cell, program.family.cells)
-    edges, moves, rows = len(program), len(segments.row), len(core.anchor)
+    edges, moves, rows = len(program), len(segments.row), len(subproblem.anchor)
     held = program.family.matrix[cells].tocoo()
     edge, move = len(cells) + np.arange(edges), len(cells) + edges + np.arange(moves)
     spare, total = len(cells) + edges + moves, rows + len(cells)
     scale = program.utility_scale
     entries: list[tuple[Any, Any, Any]] = [
         (program.item, edge, 1),
-        (core.items + held.col, held.row, 1),
+        (subproblem.items + held.col, held.row, 1),
         (segments.row, move, -segments.sign),
         (rows + cell, edge, 1),
         (rows + np.arange(len(cells)), np.arange(len(cells)), -1),
@@ -154,13 +154,18 @@ def _model(core: Core, unit: float) -> tuple[Ints, LinearModel]:
         np.concatenate(part)
         for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
     )
-    sides = np.concatenate((core.anchor, np.zeros(len(cells)), [program.threshold / scale]))
+    sides = np.concatenate((subproblem.anchor, np.zeros(len(cells)), [program.threshold / scale]))
     tops = sides.copy()
     if not program.has_threshold:
         tops[-1] = np.inf
     upper = np.concatenate((np.bincount(cell), np.ones(edges), segments.length, [np.inf]))
     cost = np.concatenate(
-        (np.zeros(len(cells)), core.edge_cost, segments.cost, [core.prices.utility * scale])
+        (
+            np.zeros(len(cells)),
+            subproblem.edge_cost,
+            segments.cost,
+            [subproblem.prices.utility * scale],
+        )
     )
     cost = np.clip(cost, -_CEILING * unit, _CEILING * unit) / unit
     matrix = sparse.coo_array((value, (row, column)), shape=(total + 1, spare + 1))

@@ -1,4 +1,4 @@
-"""The core: a small linear model of the choices that some prices leave in doubt.
+"""A subproblem: the linear model of only those choices that some prices leave undecided.
 
 Its rows are the items and then the counters. Each row starts at its anchor, the count
 that the prices favour, and segments move it up or down:
@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask
-from ccmu_cli.solvers.program.integer_program import Program
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, respond
 
 
@@ -41,8 +41,8 @@ class Segments:
 
 
 @dataclass(frozen=True)
-class Core:
-    program: Program
+class Subproblem:
+    program: IntegerProgram
     prices: Prices
     favoured: Mask
     """The edges that the items choose at these prices."""
@@ -56,12 +56,14 @@ class Core:
 
 
 @dataclass(frozen=True)
-class CoreSolution:
+class SubproblemSolution:
     x: Floats
     prices: Prices
 
 
-def build_core(program: Program, prices: Prices, first: Ints, last: Ints) -> Core:
+def build_subproblem(
+    program: IntegerProgram, prices: Prices, first: Ints, last: Ints
+) -> Subproblem:
     """Each counter moves between a first and a last count, which enclose its anchor."""
     response = respond(program, prices)
     level, places = response.midpoints, program.places(response.chosen)
@@ -78,21 +80,23 @@ def build_core(program: Program, prices: Prices, first: Ints, last: Ints) -> Cor
         )
     edge_cost = level[program.item] - response.gain
     anchor = np.concatenate((places, response.counts))
-    return Core(program, prices, response.chosen, edge_cost, anchor, Segments.joined(*parts))
+    return Subproblem(program, prices, response.chosen, edge_cost, anchor, Segments.joined(*parts))
 
 
-def elastic_core(program: Program, prices: Prices, first: Ints, last: Ints, radius: float) -> Core:
-    """A core that is always feasible, and whose prices move by at most the radius.
+def elastic_subproblem(
+    program: IntegerProgram, prices: Prices, first: Ints, last: Ints, radius: float
+) -> Subproblem:
+    """A subproblem that is always feasible, and whose prices move by at most the radius.
 
     Past its first and last counts a counter goes on at its next step's cost, which
     convexity makes an underestimate. Past its hard range it pays the radius.
     """
-    core = build_core(program, prices, first, last)
-    steps, rows = program.steps, core.items + np.arange(len(program.steps))
+    subproblem = build_subproblem(program, prices, first, last)
+    steps, rows = program.steps, subproblem.items + np.arange(len(program.steps))
     degree = program.counter_degree
     penalty = np.full(len(steps), radius)
     segments = Segments.joined(
-        core.segments,
+        subproblem.segments,
         Segments.one_each(
             rows,
             1,
@@ -110,13 +114,13 @@ def elastic_core(program: Program, prices: Prices, first: Ints, last: Ints, radi
     )
     # Edges and items may cost more: several counters' prices can add up against them.
     ceiling = radius * 64
-    cost = np.minimum(segments.cost, np.where(segments.row < core.items, ceiling, radius))
+    cost = np.minimum(segments.cost, np.where(segments.row < subproblem.items, ceiling, radius))
     segments = Segments(segments.row, segments.sign, segments.length, cost)
-    return Core(
+    return Subproblem(
         program,
         prices,
-        core.favoured,
-        np.clip(core.edge_cost, -ceiling, ceiling),
-        core.anchor,
+        subproblem.favoured,
+        np.clip(subproblem.edge_cost, -ceiling, ceiling),
+        subproblem.anchor,
         segments,
     )
