@@ -4,7 +4,8 @@ import itertools
 
 import pytest
 import yaml
-from tests.instance.test_tables import workbook
+
+from tests.files.test_tables import workbook
 
 FORM = """\
 Timestamp,Your name,Gender,Second choice,First choice

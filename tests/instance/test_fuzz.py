@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from tests.instance.test_documents import CLEAN
 from tests.instance.test_importers import HEADER
 from tests.instance.test_init import FORM, ROOMS
-from tests.instance.test_tables import BIDS
 
 import ccmu_cli
 from ccmu_cli.commands.main import main
+from tests.files.test_tables import BIDS
 
 ODD = st.sampled_from(
     [
