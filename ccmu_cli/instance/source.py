@@ -14,7 +14,7 @@ from ccmu_cli.files.tables.column import Column, encode
 from ccmu_cli.files.tables.table import Table, TableOptions, read_table
 from ccmu_cli.files.text import composed
 from ccmu_cli.files.yaml_json import Document
-from ccmu_cli.instance import schema
+from ccmu_cli.instance import schema, table_schema
 from ccmu_cli.instance.schema_errors import split_advice
 from ccmu_cli.model.errors import InvalidInputError
 
@@ -29,7 +29,9 @@ class Source:
     inputs: list[Path] = field(default_factory=list)
     progress: Callable[[str], None] = lambda _: None
 
-    def table(self, spec: schema.Table, wanted: Sequence[str]) -> Table:
+    def table(self, spec: table_schema.Table, wanted: Sequence[str]) -> Table:
+        if spec.file is None:
+            raise InvalidInputError(self.document.at()("'file' is missing.", "Add it."))
         path = self.folder / spec.file
         if "\\" in spec.file and not path.exists():
             path = self.folder / spec.file.replace("\\", "/")

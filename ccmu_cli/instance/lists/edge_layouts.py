@@ -14,7 +14,7 @@ from ccmu_cli.files.faults import Place
 from ccmu_cli.files.numbers import read_numbers, to_number
 from ccmu_cli.files.tables.column import Column, encode, folded, trimmed, without_decimals
 from ccmu_cli.files.tables.table import Table
-from ccmu_cli.instance import schema
+from ccmu_cli.instance import schema, table_schema
 from ccmu_cli.instance.schema_errors import validated
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.arrays import Floats, Ints, offsets
@@ -45,14 +45,14 @@ def read_pairs(source: Source) -> Pairs:
     data = source.document.data.get("edges")
     if not isinstance(data, dict):
         return _inline(source)
-    spec = validated(schema.EdgeTable, data, source.document, "edges")
+    spec = validated(table_schema.EdgeTable, data, source.document, "edges")
     read, keys = {
         "list": (_list_layout, {"platform", "utility", "values"}),
         "matrix": (_matrix_layout, {"values", "columns"}),
         "ranked": (_ranked_layout, {"choices", "scores", "separator", "ignore"}),
     }[spec.layout]
     for key in sorted(
-        spec.model_fields_set - keys - {"layout", "item", *schema.Table.model_fields}
+        spec.model_fields_set - keys - {"layout", "item", *table_schema.Table.model_fields}
     ):
         message = f"{quoted(key)} has no meaning in the {spec.layout} layout."
         raise InvalidInputError(
@@ -110,23 +110,23 @@ def _inline_utilities(source: Source, values: list[Any], at: Callable[[int], Pla
     return np.array(source.convert(values, to_number, at, 0.0))
 
 
-def _list_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
-    headings = [spec.item or "item", spec.platform, spec.utility]
+def _list_layout(source: Source, spec: table_schema.EdgeTable) -> Pairs:
+    headings = [*(spec.item or ["item"]), *(spec.platform or ["platform"]), spec.utility]
     table = source.table(spec, headings)
     items, platforms, cells = (table[heading] for heading in headings)
     return Pairs(items, platforms, _utilities(source, table, cells, spec), items.at)
 
 
-def _matrix_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
-    table = source.table(spec, [*filter(None, [spec.item]), *spec.columns])
-    first = table.position(spec.item) if spec.item else 0
+def _matrix_layout(source: Source, spec: table_schema.EdgeTable) -> Pairs:
+    table = source.table(spec, [*(spec.item or []), *spec.columns])
+    first = table.position(spec.item[0]) if spec.item else 0
     across = [_grid_position(table, name) for name in spec.columns] or [
         k for k in range(len(table.columns)) if k != first
     ]
     if not across:
         fix = "Put items down the first column and platforms across the top."
         raise InvalidInputError(table.at_header("The matrix has one column.", fix))
-    headings = spec.columns or [table.headings[k] for k in across]
+    headings = list(spec.columns) or [table.headings[k] for k in across]
     platforms = Column(*encode(headings), lambda _: table.at_header, in_table=True)
     cells, item_row, platform_row = _stack([table.columns[k] for k in across])
     utility = _utilities(source, table, cells, spec)
@@ -140,9 +140,9 @@ def _grid_position(table: Table, name: str) -> int:
     return found[0] if len(found) == 1 and not table.positions(name) else table.position(name)
 
 
-def _ranked_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
-    table = source.table(spec, [spec.item or "item", *spec.choices])
-    columns = [table[heading] for heading in spec.choices]
+def _ranked_layout(source: Source, spec: table_schema.EdgeTable) -> Pairs:
+    table = source.table(spec, [*(spec.item or ["item"]), *(tie[0] for tie in spec.choices)])
+    columns = [table[tie[0]] for tie in spec.choices]
     if spec.separator:
         columns = [
             part for column in columns for part in _split(column, spec.separator, len(spec.scores))
@@ -158,7 +158,9 @@ def _ranked_layout(source: Source, spec: schema.EdgeTable) -> Pairs:
             for column in columns
         ]
     cells, item_row, choice = _stack(columns)
-    return Pairs(table[spec.item or "item"], cells, np.array(scores)[choice], cells.at, item_row)
+    return Pairs(
+        table[(spec.item or ["item"])[0]], cells, np.array(scores)[choice], cells.at, item_row
+    )
 
 
 def _split(column: Column, separator: str, least: int) -> list[Column]:
@@ -188,7 +190,7 @@ def _stack(columns: list[Column]) -> tuple[Column, Ints, Ints]:
     return cells, row, which
 
 
-def _utilities(source: Source, table: Table, cells: Column, spec: schema.EdgeTable) -> Floats:
+def _utilities(source: Source, table: Table, cells: Column, spec: table_schema.EdgeTable) -> Floats:
     words = {
         folded(word): BANNED if score is None else score for word, score in spec.values.items()
     }

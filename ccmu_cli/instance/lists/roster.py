@@ -20,7 +20,7 @@ from ccmu_cli.files.tables.column import (
     without_decimals,
 )
 from ccmu_cli.files.tables.table import Table
-from ccmu_cli.instance import schema
+from ccmu_cli.instance import schema, table_schema
 from ccmu_cli.instance.lists.lookalikes import warn_of_lookalikes
 from ccmu_cli.instance.schema_errors import validated
 from ccmu_cli.instance.source import Source
@@ -54,12 +54,13 @@ def read_items(source: Source, takes: int) -> Items:
         counts = np.array([takes if e.takes is None else e.takes for e in entries], dtype=np.int64)
         return _freeze_items(source, column, counts[kind], [e.groups for e in entries], kind)
 
-    spec = validated(schema.ItemTable, data, source.document, "items")
+    spec = validated(table_schema.ItemTable, data, source.document, "items")
     headings = [heading for crossing in spec.groups for heading in crossing]
-    table = source.table(spec, [spec.id, *headings, *filter(None, [spec.takes])])
-    column = _whole_ids(table[spec.id])
+    takes_heading = spec.takes if isinstance(spec.takes, str) else None
+    table = source.table(spec, [*spec.id, *headings, *filter(None, [takes_heading])])
+    column = _whole_ids(table[spec.id[0]])
     source.require_filled(column, "id")
-    counts = _counts(source, table, spec.takes, takes, len(column))
+    counts = _counts(source, table, takes_heading, takes, len(column))
     return _freeze_items(
         source, column, counts, *_table_groups(source, table, spec.groups, len(column))
     )
@@ -74,11 +75,13 @@ def items_named_by(source: Source, column: Column, takes: int) -> Items:
 def read_platforms(source: Source) -> Platforms:
     data = source.document.data.get("platforms")
     if isinstance(data, dict):
-        spec = validated(schema.PlatformTable, data, source.document, "platforms")
-        table = source.table(spec, [spec.id, spec.capacity or "capacity"])
-        column = _whole_ids(table[spec.id])
+        spec = validated(table_schema.PlatformTable, data, source.document, "platforms")
+        table = source.table(spec, [*spec.id, *(spec.capacity or ["capacity"])])
+        column = _whole_ids(table[spec.id[0]])
         source.require_filled(column, "id")
-        heading = spec.capacity or ("capacity" if table.positions("capacity") else None)
+        heading = "".join(spec.capacity[:1]) or (
+            "capacity" if table.positions("capacity") else None
+        )
         capacity = _counts(source, table, heading, NO_LIMIT, len(column))
         if heading and len(blank := np.flatnonzero(table[heading].empty)):
             names = listing([column[int(row)] for row in blank])
