@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from ccmu_cli.commands.shared.wildcards import expand_wildcards
+
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 # Click's own checks of a path would say less than the readers and writers do.
@@ -16,7 +18,9 @@ OUTCOME_FORMATS = (".json", ".csv", ".xlsx", ".html")
 INSTANCE_FORMATS = (".yaml", ".yml", ".json")
 
 file = click.argument("file", type=PATH)
-files = click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
+files = click.argument(
+    "files", metavar="FILE...", type=PATH, nargs=-1, required=True, callback=expand_wildcards
+)
 threshold = click.option(
     "--threshold",
     metavar="T",
