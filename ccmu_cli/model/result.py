@@ -14,7 +14,7 @@ from ccmu_cli.model.phrases import plain
 FORMAT_VERSION = 1
 
 Status = Literal["optimal", "feasible", "valid", "error", "invalid", "infeasible", "unknown"]
-Stop = Literal["time", "interrupt"]
+Stop = Literal["time", "interrupt", "terminate", "memory", "killed"]
 Number = Annotated[float, Field(allow_inf_nan=False), PlainSerializer(plain, when_used="json")]
 
 

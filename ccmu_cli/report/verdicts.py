@@ -6,7 +6,14 @@ from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.phrases import counted, number, percent
 from ccmu_cli.model.result import Result, Revision, relative_gap
 
-_STOPS = {"time": " Time ran out.", "interrupt": " The run was interrupted.", None: ""}
+_STOPS = {
+    "time": " Time ran out.",
+    "interrupt": " The run was interrupted.",
+    "terminate": " The run was told to stop (SIGTERM).",
+    "memory": " Memory ran out.",
+    "killed": " The solver was killed, perhaps for lack of memory.",
+    None: "",
+}
 
 
 def verdict(result: Result) -> tuple[str, str]:

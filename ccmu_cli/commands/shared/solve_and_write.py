@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.report.formats import render
 from ccmu_cli.report.terminal.console import Terminal
+from ccmu_cli.solvers.jobs.termination import termination
 
 
 def solve_and_write(
@@ -28,20 +30,24 @@ def solve_and_write(
 ) -> int:
     messages = Messages(as_json, quiet)
     check_outputs(outputs, OUTCOME_FORMATS, [file, settings.get("keep") or file])
-    with messages.progress() as progress:
-        problem = load(file, progress=progress)
-        check_outputs(outputs, OUTCOME_FORMATS, problem.inputs)
-        messages.warn(problem.warnings)
-        try:
-            outcome = work(problem, progress=progress, **settings)
-            code = EXIT_CODES[outcome.status]
-        except Interrupted as interrupted:
-            outcome, code = interrupted.result, INTERRUPTED
-        progress("Writing")
-        contents = {path: render(outcome, path.suffix.lower(), problem) for path in outputs}
-        written = _write(messages, contents)
-    messages.tell(outcome, lambda terminal, shown: show(terminal, problem, shown), failed=code > 0)
-    messages.wrote(written)
+    with ExitStack() as until_told:
+        with messages.progress() as progress:
+            problem = load(file, progress=progress)
+            check_outputs(outputs, OUTCOME_FORMATS, problem.inputs)
+            messages.warn(problem.warnings)
+            until_told.enter_context(termination.deferred())
+            try:
+                outcome = work(problem, progress=progress, **settings)
+                code = EXIT_CODES[outcome.status]
+            except Interrupted as interrupted:
+                outcome, code = interrupted.result, INTERRUPTED
+            progress("Writing")
+            contents = {path: render(outcome, path.suffix.lower(), problem) for path in outputs}
+            written = _write(messages, contents)
+        messages.tell(
+            outcome, lambda terminal, shown: show(terminal, problem, shown), failed=code > 0
+        )
+        messages.wrote(written)
     return code
 
 

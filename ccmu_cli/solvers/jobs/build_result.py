@@ -88,6 +88,9 @@ def _reasons(job: Job, snapshot: Snapshot) -> list[str]:
     cause = {
         "time": "Time ran out",
         "interrupt": "The run was interrupted",
+        "terminate": "The run was told to stop (SIGTERM)",
+        "memory": "Memory ran out",
+        "killed": "The solver was killed, perhaps for lack of memory,",
         None: "The search ended",
     }[snapshot.stopped]
     if snapshot.max_utility is None and (job.threshold is None or job.threshold.is_percentage):

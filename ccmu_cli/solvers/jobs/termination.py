@@ -1,0 +1,45 @@
+"""SIGTERM, as a request to stop with the best answer so far.
+
+Only the ccmu command listens for it. A program that embeds ccmu keeps its own signals.
+"""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Terminated(KeyboardInterrupt):
+    """Unwinds a command as Ctrl-C does."""
+
+
+class _Termination:
+    is_requested = False
+    _is_deferred = False
+
+    def listen(self) -> None:
+        if signal.getsignal(signal.SIGTERM) != signal.SIG_IGN:
+            signal.signal(signal.SIGTERM, self._on_signal)
+
+    def raise_if_requested(self) -> None:
+        if self.is_requested:
+            raise Terminated
+
+    @contextmanager
+    def deferred(self) -> Iterator[None]:
+        """Within this, SIGTERM stops a job, but not the checking and writing of its answer."""
+        self._is_deferred = True
+        try:
+            yield
+        finally:
+            self._is_deferred = False
+
+    def _on_signal(self, *_: object) -> None:
+        # It often comes twice: `timeout` signals the process, and then its group.
+        is_first, self.is_requested = not self.is_requested, True
+        if is_first and not self._is_deferred:
+            raise Terminated
+
+
+termination = _Termination()
