@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 
 from ccmu_cli.checks.certificate import proven_bound
-from ccmu_cli.checks.checker import MOST_LISTED, Score, score
+from ccmu_cli.checks.checker import Score, score
+from ccmu_cli.checks.item_checks import MOST_LISTED
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.phrases import number
@@ -104,8 +105,7 @@ def _judge(
         message = "The result was made for another instance: it is scored, but its proof is void."
         return [Claim(subject="instance", verdict="unverified", message=message)], None
 
-    size = float(np.abs(scored.costs[np.isfinite(scored.costs)]).sum())
-    slack = AGREEMENT * (size + abs(problem.counters.absent_cost))
+    slack = AGREEMENT * (scored.size + abs(problem.counters.absent_cost))
     claims = [
         *_compare("cost", result.cost, scored.cost, slack / 1000),
         *_compare("utility", result.utility, scored.utility, 1e-12 * abs(scored.utility)),

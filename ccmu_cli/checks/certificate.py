@@ -70,7 +70,7 @@ def _best_gains(problem: Problem, gains: Floats) -> Floats:
     order = allowed[np.lexsort((-gains[allowed], ~edges.pinned[allowed], edges.item[allowed]))]
     items = edges.item[order]
     rank = np.arange(len(order)) - offsets(np.bincount(items, minlength=1))[items]
-    wanted = (gains[order] > 0) | edges.pinned[order] | problem.assign_all
+    wanted = (gains[order] > 0) | edges.pinned[order] | (rank < problem.least_takes[items])
     return gains[order[wanted & (rank < problem.takes[items])]]
 
 

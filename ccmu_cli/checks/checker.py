@@ -11,14 +11,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask, find
+from ccmu_cli.checks.item_checks import first_few, item_violations
+from ccmu_cli.checks.outcomes import ROUNDING
+from ccmu_cli.model.arrays import Floats, Ints, find
 from ccmu_cli.model.errors import InternalError, InvalidInputError
-from ccmu_cli.model.phrases import counted, number
+from ccmu_cli.model.phrases import number
 from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.rules import SumRule
 
 UTILITY_SLACK = 5e-13
 """The threshold may be missed by this share of the absolute utilities used: rounding alone."""
-MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,18 @@ class Score:
     group_cost: float | None
     counts: Ints
     costs: Floats
+    sums: list[Floats]
+    """For each of the problem's sum rules, its value at each platform."""
+    sum_costs: list[Floats]
     overflowed: Ints
     """Counters whose cost is too large to compute."""
     violations: list[str]
+
+    @property
+    def size(self) -> float:
+        """The sum of the absolute finite costs, which rounding errors scale with."""
+        costs = np.concatenate((self.costs, *self.sum_costs))
+        return float(np.abs(costs[np.isfinite(costs)]).sum())
 
 
 def count(problem: Problem, chosen: Ints) -> Ints:
@@ -62,18 +73,28 @@ def score(problem: Problem, chosen: Ints, threshold: float | None) -> Score:
 
     utilities = problem.edges.utility[chosen]
     utility = math.fsum(utilities.tolist())
-    violations = _pair_violations(problem, chosen) + _count_violations(problem, counts, costs)
+    violations = item_violations(problem, chosen) + _count_violations(problem, counts, costs)
+    sums, sum_costs = [], []
+    for rule in problem.sums:
+        total, broken = _add_up(problem, rule, chosen)
+        sums.append(total)
+        sum_costs.append(_sum_costs(rule, total))
+        violations += broken
     if threshold is not None and utility < threshold - UTILITY_SLACK * np.abs(utilities).sum():
         violations.append(
             f"The utility is {number(utility, 15)}, below the threshold {number(threshold, 15)}."
         )
 
     cost = load_cost = group_cost = None
-    if np.isfinite(costs).all() and not len(overflowed):
-        terms = [*costs.tolist(), counters.absent_cost]
+    if all(np.isfinite(part).all() for part in (costs, *sum_costs)) and not len(overflowed):
         loads = len(problem.platforms)
-        cost, load_cost, group_cost = map(math.fsum, (terms, terms[:loads], terms[loads:]))
-    return Score(utility, cost, load_cost, group_cost, counts, costs, overflowed, violations)
+        of_loads, of_mix = costs[:loads].tolist(), [*costs[loads:].tolist(), counters.absent_cost]
+        for rule, part in zip(problem.sums, sum_costs, strict=True):
+            (of_loads if rule.kind == "sum" else of_mix).extend(part.tolist())
+        cost, load_cost, group_cost = map(math.fsum, (of_loads + of_mix, of_loads, of_mix))
+    return Score(
+        utility, cost, load_cost, group_cost, counts, costs, sums, sum_costs, overflowed, violations
+    )
 
 
 def checked(problem: Problem, chosen: Ints, threshold: float | None) -> Score:
@@ -92,27 +113,30 @@ def checked(problem: Problem, chosen: Ints, threshold: float | None) -> Score:
     return scored
 
 
-def _pair_violations(problem: Problem, chosen: Ints) -> list[str]:
-    edges, takes = problem.edges, problem.takes
-    uses = np.bincount(chosen, minlength=len(edges))
-    violations = [
-        f"{problem.items[edges.item[edge]]} {verb} {problem.platforms[edges.platform[edge]]}{rule}."
-        for broken, verb, rule in (
-            (uses > 1, "is at", " more than once"),
-            (edges.forbidden & (uses > 0), "is at", ", which is forbidden"),
-            (edges.pinned & (uses == 0), "is pinned to", " and is not there"),
+def _add_up(problem: Problem, rule: SumRule, chosen: Ints) -> tuple[Floats, list[str]]:
+    """The rule's sum at each platform, and the limits that these break."""
+    platform, width = problem.edges.platform[chosen], len(problem.platforms)
+    weights = rule.weights[problem.edges.item[chosen]]
+    total = np.bincount(platform, weights, width).astype(float)
+    noise = ROUNDING * np.abs(rule.weights).sum()
+    applies = ~(rule.or_none & (np.abs(total) <= noise))
+    return total, [
+        f"At {problem.platforms[p]}, {rule.name} is {number(total[p])}, "
+        f"{side} of {number(limit[p])}."
+        for broken, side, limit in (
+            (total > rule.maximum + noise, "over its maximum", rule.maximum),
+            (total < rule.minimum - noise, "under its minimum", rule.minimum),
         )
-        for edge in _first(broken)
+        for p in first_few(broken & applies)
     ]
-    places = np.bincount(edges.item[chosen], minlength=len(problem.items))
-    return violations + [
-        f"{problem.items[item]} has {counted(places[item], 'platform')}, and {rule} {takes[item]}."
-        for broken, rule in (
-            (places > takes, "takes at most"),
-            ((places < takes) & problem.assign_all, "'assign: all' demands"),
-        )
-        for item in _first(broken)
-    ]
+
+
+def _sum_costs(rule: SumRule, total: Floats) -> Floats:
+    costs = np.zeros(len(total))
+    for position, cost in enumerate(rule.costs):
+        platforms = np.flatnonzero(rule.cost == position)
+        costs[platforms] = cost(total[platforms], platforms)
+    return costs
 
 
 def _count_violations(problem: Problem, counts: Ints, costs: Floats) -> list[str]:
@@ -126,16 +150,16 @@ def _count_violations(problem: Problem, counts: Ints, costs: Floats) -> list[str
                 problem.capacity,
             ),
             (counts > counters.maximum, "over its maximum", counters.maximum),
-            (counts < counters.minimum, "under its minimum", counters.minimum),
+            (
+                (counts < counters.minimum) & ~(counters.or_none & (counts == 0)),
+                "under its minimum",
+                counters.minimum,
+            ),
         )
-        for counter in _first(broken)
+        for counter in first_few(broken)
     ]
     return violations + [
         f"{problem.counter_name(counter)} has {counts[counter]}, "
         f"where its cost {problem.cost_source(counter).text} is infinite."
-        for counter in _first(costs == np.inf)
+        for counter in first_few(costs == np.inf)
     ]
-
-
-def _first(broken: Mask) -> list[int]:
-    return list(map(int, np.flatnonzero(broken)[:MOST_LISTED]))

@@ -15,4 +15,12 @@ FORMULA_CHARACTERS = 2000
 EDGES = 50_000_000
 IMPORTED_ITEMS = 5_000_000
 PLATFORM_GROUP_PAIRS = 50_000_000
+COPIES = 1_000_000
+"""Platforms that `copies` makes, in all."""
+ITEM_RULES = 10_000
+"""Counting each tag of a rule on its own."""
+RULE_ENTRIES = 100_000_000
+"""Edges that `together`, `apart` or `item_rules` bear on, counted once for each set or rule."""
+NUMBERS = 100
+PROFILE_LEVELS = 100
 ERRORS_OF_A_KIND = 20

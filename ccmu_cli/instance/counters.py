@@ -11,12 +11,15 @@ from ccmu_cli.files.tables.column import Column, Ids, encode, refuse_repeated_id
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.costs.curves import tabulate
 from ccmu_cli.instance.costs.scope import Scope
-from ccmu_cli.instance.lists.roster import Items, Platforms
-from ccmu_cli.instance.rules import Layer, apply_rules, by_setting, limits_of, select
+from ccmu_cli.instance.costs.sums import with_sum_costs
+from ccmu_cli.instance.lists.copies import Platforms
+from ccmu_cli.instance.lists.roster import Items
+from ccmu_cli.instance.rules import Layer, Layers, apply_rules, limits_of, select_platforms
 from ccmu_cli.instance.source import Source
-from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, factorize
+from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, by_setting, factorize
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.problem import NO_LIMIT, Cells, CostSource, Counters, Curves, Edges
+from ccmu_cli.model.rules import SumRule
 
 SKIPPED_POOL = {"id": "\0", "platforms": [], "capacity": 0}
 """Holds the position of a pool that the schema has refused."""
@@ -33,11 +36,12 @@ class Pools:
 class Built:
     counters: Counters
     cells: Cells
+    sums: tuple[SumRule, ...]
     cost_texts: list[str]
     """The canonical form of each of the curves' sources."""
 
 
-def read_pools(source: Source, spec: schema.Instance, platforms: Ids) -> Pools:
+def read_pools(source: Source, spec: schema.Instance, platforms: Platforms) -> Pools:
     at = source.document.at
     names = ["" if pool.id == SKIPPED_POOL["id"] else pool.id for pool in spec.pools]
     column = Column(*encode(names), lambda row: at("pools", row))
@@ -49,7 +53,7 @@ def read_pools(source: Source, spec: schema.Instance, platforms: Ids) -> Pools:
         if pool.id in ids.index:
             with source.faults.collecting():
                 number = ids.index[pool.id]
-                members[number] = select(
+                members[number] = select_platforms(
                     platforms, pool.platforms, at("pools", row, "platforms")
                 ).tolist()
                 capacity[number] = pool.capacity
@@ -71,10 +75,7 @@ def build_counters(
             f"the limit of {limits.PLATFORM_GROUP_PAIRS:,}."
         )
         raise InvalidInputError(source.document.at("items")(message, "Use fewer, larger groups."))
-    index = {name: number for number, name in enumerate(items.groups)}
-    layers = apply_rules(
-        source, spec, platforms.ids, Ids("group", items.groups, index, items.ids.in_table)
-    )
+    layers, sums = apply_rules(source, spec, items, platforms)
 
     cell_of_edge, cell_platform, cell_group_set = _cells(items, edges, count)
     groups, group_cell = items.group_sets.gather(cell_group_set)
@@ -85,7 +86,7 @@ def build_counters(
     scope = Scope(platforms.ids.names, items.groups, platforms.capacity, reached.sum(axis=1), share)
 
     # A group that cannot reach a platform still has a counter there if a rule demands some.
-    counted = reached | (layers["min"].choice > 0) | (layers["max"].choice > 0)
+    counted = reached | (layers.min.choice > 0) | (layers.max.choice > 0)
     counted[:, 0] = False
     pair_keys = np.flatnonzero(counted)
     platform = np.concatenate((np.arange(count), pair_keys // width))
@@ -108,16 +109,22 @@ def build_counters(
 
     total = len(platform) + len(pools.names)
     degree = _tally(cells, ~edges.forbidden, total)
-    minimum = with_pools(limits_of(source, layers["min"], scope, platform, column, "min"), 0)
-    maximum = with_pools(
-        limits_of(source, layers["max"], scope, platform, column, "max"), pools.capacity
-    )
-    low = np.maximum(minimum, _tally(cells, edges.pinned & ~edges.forbidden, total))
+    # Limits are rounded inward, unless they are all but whole.
+    least = np.ceil(limits_of(source, layers.min, scope, platform, column, 0.0) - 1e-9)
+    most = np.floor(limits_of(source, layers.max, scope, platform, column, np.inf) + 1e-9)
+    minimum = with_pools(np.clip(least, 0, NO_LIMIT).astype(np.int64), 0)
+    maximum = with_pools(np.clip(most, -1, NO_LIMIT).astype(np.int64), pools.capacity)
+    or_none = np.append(layers.or_none[platform, column], np.zeros(len(pools.names), bool))
+    or_none &= minimum > 0
+    pins = _tally(cells, edges.pinned & ~edges.forbidden, total)
+    low = np.where(or_none & (pins == 0), 0, np.maximum(minimum, pins))
     high = np.minimum(
         np.minimum(maximum, degree), with_pools(platforms.capacity[platform], NO_LIMIT)
     )
     high = np.minimum(high, with_pools(maximum[platform], NO_LIMIT))
-    curves = _build_curves(source, layers["cost"], scope, platform, column, degree, low, high)
+    curves = _build_curves(source, layers.cost, scope, platform, column, degree, low, high)
+    low = np.where(or_none & (low > 0), np.maximum(low, minimum), low)
+    high = np.where(or_none & (low == 0) & (high < minimum), np.minimum(high, 0), high)
 
     counters = Counters(
         platform=with_pools(platform, -1),
@@ -126,15 +133,36 @@ def build_counters(
         degree=degree,
         minimum=minimum,
         maximum=maximum,
+        or_none=or_none,
         follows_capacity=np.append(
             _follows_capacity(layers, platform, column), np.zeros(len(pools.names), bool)
         ),
         low=low,
         high=high,
         curves=curves,
-        absent_cost=_absent_cost(source, layers["cost"], scope, counted),
+        absent_cost=_absent_cost(source, layers.cost, scope, counted),
     )
-    return Built(counters, cells, [setting.cost.canonical for setting in layers["cost"].settings])
+    sum_rules = []
+    everywhere, load = np.arange(count), np.zeros(count, dtype=np.int64)
+    for (kind, name), of_sum in sorted(sums.items()):
+        with source.faults.collecting():
+            least = limits_of(source, of_sum.min, scope, everywhere, load, -np.inf)
+            most = limits_of(source, of_sum.max, scope, everywhere, load, np.inf)
+            limited = SumRule.limiting(
+                kind, name, items.numbers[name], least, most, of_sum.or_none[:, 0]
+            )
+            sum_rules.append(
+                with_sum_costs(
+                    limited,
+                    of_sum.cost.settings,
+                    of_sum.cost.choice[:, 0],
+                    scope,
+                    low[:count],
+                    high[:count],
+                )
+            )
+    texts = [setting.cost.canonical for setting in layers.cost.settings]
+    return Built(counters, cells, tuple(sum_rules), texts)
 
 
 def _cells(items: Items, edges: Edges, platforms: int) -> tuple[Ints, Ints, Ints]:
@@ -155,9 +183,9 @@ def _tally(cells: Cells, chosen: Mask, counters: int) -> Ints:
     )
 
 
-def _follows_capacity(layers: dict[str, Layer], platform: Ints, column: Ints) -> Mask:
+def _follows_capacity(layers: Layers, platform: Ints, column: Ints) -> Mask:
     follows = np.zeros(len(platform), dtype=bool)
-    for layer in (layers["min"], layers["max"]):
+    for layer in (layers.min, layers.max):
         uses = np.array(["capacity" in setting.cost.variables for setting in layer.settings])
         follows |= uses[layer.choice[platform, column]]
     return follows

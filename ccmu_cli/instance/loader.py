@@ -13,16 +13,23 @@ import numpy as np
 
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
+from ccmu_cli.files.tables.column import Column
 from ccmu_cli.files.text import decode, label, read_bytes
 from ccmu_cli.files.yaml_json import Document, parse
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.counters import SKIPPED_POOL, build_counters, read_pools
 from ccmu_cli.instance.fingerprint import fingerprint
+from ccmu_cli.instance.item_rules import (
+    SKIPPED_ITEM_RULE,
+    SKIPPED_SET,
+    read_item_rules,
+    read_item_sets,
+)
+from ccmu_cli.instance.lists.copies import Platforms
 from ccmu_cli.instance.lists.edge_layouts import Pairs, read_pairs
 from ccmu_cli.instance.lists.edges import SKIPPED_PAIR, join_edges
 from ccmu_cli.instance.lists.roster import (
     Items,
-    Platforms,
     items_named_by,
     platforms_named_by,
     read_items,
@@ -33,13 +40,16 @@ from ccmu_cli.instance.schema_errors import salvaged
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import counted, listing
-from ccmu_cli.model.problem import Edges, Problem
+from ccmu_cli.model.problem import Edges, Problem, Words
 
 _STAND_INS = {
     "rules": SKIPPED_RULE,
     "pools": SKIPPED_POOL,
     "pinned": SKIPPED_PAIR,
     "forbidden": SKIPPED_PAIR,
+    "together": SKIPPED_SET,
+    "apart": SKIPPED_SET,
+    "item_rules": SKIPPED_ITEM_RULE,
 }
 
 
@@ -99,19 +109,30 @@ def _read_settings(source: Source) -> schema.Instance:
     # The keys of a later version would only bury the one error that matters.
     if newer := [fault for fault in source.faults.errors if fault.place == "version"]:
         raise InvalidInputError(*newer)
+    fix = "Check it, then delete it from 'unconfirmed'."
+    source.faults.warnings += [
+        document.at("unconfirmed", row)(doubt, fix) for row, doubt in enumerate(spec.unconfirmed)
+    ]
     return spec
 
 
 def _read_lists(source: Source, spec: schema.Instance) -> tuple[Items, Platforms, Pairs] | None:
     items = platforms = pairs = None
-    if not schema.is_null(edges := source.document.data.get("edges")):
+    edges, takes = source.document.data.get("edges"), spec.takes or schema.Takes(1)
+    if not schema.is_null(edges):
         with source.faults.collecting():
             pairs = read_pairs(source)
+    elif spec.default_utility is not None or spec.without_edges == "anywhere":
+        nobody = Column([], np.zeros(0, dtype=np.int64), lambda _: source.document.at("edges"))
+        pairs = Pairs(nobody, nobody, np.zeros(0), nobody.at)
+    else:
+        fix = "Add it. Where nobody has preferences, write 'default_utility: 0'."
+        source.faults.errors.append(source.document.at()("'edges' is missing.", fix))
     with source.faults.collecting():
         if spec.items is not None or not isinstance(edges, dict):
-            items = read_items(source, spec.takes)
+            items = read_items(source, takes)
         elif pairs:
-            items = items_named_by(source, pairs.items, spec.takes)
+            items = items_named_by(source, pairs.items, takes)
     with source.faults.collecting():
         if spec.platforms is not None or not isinstance(edges, dict):
             platforms = read_platforms(source)
@@ -129,10 +150,11 @@ def _assemble(
     name: str,
 ) -> Problem:
     source.progress(f"Checking {len(pairs.utility):,} edges")
-    edges = join_edges(source, spec, pairs, items.ids, platforms.ids)
-    pools = read_pools(source, spec, platforms.ids)
+    edges = join_edges(source, spec, pairs, items.ids, platforms)
+    pools = read_pools(source, spec, platforms)
     source.progress("Checking the costs and rules")
     built = build_counters(source, spec, items, platforms, edges, pools)
+    _check_steps(source, spec, edges)
     _warn_of_stranded_items(source, items, edges)
     if spec.costs and spec.costs.group and not items.groups:
         fix = "Give the items groups, or remove it."
@@ -149,20 +171,57 @@ def _assemble(
         groups=tuple(items.groups),
         pools=tuple(pools.names),
         takes=items.takes,
-        assign_all=spec.assign == "all",
+        least_takes=np.where(
+            items.least_takes < 0, items.takes * (spec.assign == "all"), items.least_takes
+        ),
+        assign=spec.assign,
+        floor=spec.floor,
+        profile=spec.profile,
         capacity=platforms.capacity,
+        original=platforms.original,
+        tags=platforms.tags,
         group_set=items.group_set,
         group_sets=items.group_sets,
         pool_platforms=pools.platforms,
         edges=edges,
         counters=built.counters,
         cells=built.cells,
+        numbers=items.numbers,
+        sums=built.sums,
+        item_rules=read_item_rules(source, spec, items, platforms, edges),
+        together=read_item_sets(source, "together", spec.together, items.ids, edges),
+        apart=read_item_sets(source, "apart", spec.apart, items.ids, edges),
+        words=Words(spec.words.item, spec.words.platform) if spec.words else Words(),
+        people=None,
         fingerprint="",
         file=source.document.file,
         inputs=tuple(source.inputs),
         warnings=tuple(dict.fromkeys(source.faults.warnings)),
     )
-    return replace(problem, fingerprint=fingerprint(problem, built.cost_texts))
+    goes_anywhere = spec.without_edges == "anywhere" and spec.default_utility is None
+    return replace(problem, fingerprint=fingerprint(problem, built.cost_texts, goes_anywhere))
+
+
+def _check_steps(source: Source, spec: schema.Instance, edges: Edges) -> None:
+    at, errors = source.document.at, source.faults.errors
+    if spec.assign == "any" and not any(fault.place == "assign" for fault in errors):
+        errors += [
+            at(key)(
+                f"'{key}: {getattr(spec, key)}' needs 'assign: all' or 'assign: most'.",
+                "Add one, or else leaving people out would count as doing well by them.",
+            )
+            for key, is_set in (("floor", spec.floor == "max"), ("profile", spec.profile))
+            if is_set
+        ]
+    levels = len(np.unique(edges.utility[~edges.forbidden])) if spec.profile else 0
+    if levels > limits.PROFILE_LEVELS:
+        message = (
+            f"The edges have {levels:,} distinct utilities, "
+            f"past the limit of {limits.PROFILE_LEVELS} for a profile."
+        )
+        errors.append(
+            at("profile")(message, "Round them, or use 'floor: max' and 'threshold: max'.")
+        )
 
 
 def _warn_of_stranded_items(source: Source, items: Items, edges: Edges) -> None:
@@ -175,5 +234,5 @@ def _warn_of_stranded_items(source: Source, items: Items, edges: Edges) -> None:
             f"having no edge: {listing(stranded)}."
         )
         source.faults.warnings.append(
-            items.column.at(row)(message, "Add edges, or set default_utility.")
+            items.column.at(row)(message, "Add edges, or write 'without_edges: anywhere'.")
         )

@@ -1,12 +1,15 @@
-"""Works out which cost, min and max holds for each platform, and each group there.
+"""Works out which cost, min and max holds for each platform, and each group or sum there.
 
 The answers are grids with a row for each platform. Column 0 is its load, and column
-1 + g is group g.
+1 + g is group g. Each sum has a grid of its own, with one column.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -16,11 +19,12 @@ from ccmu_cli.instance import schema
 from ccmu_cli.instance.costs.formula import Formula
 from ccmu_cli.instance.costs.scope import Scope, Setting
 from ccmu_cli.instance.costs.value_list import Cost
+from ccmu_cli.instance.lists.copies import Platforms
+from ccmu_cli.instance.lists.roster import Items
 from ccmu_cli.instance.source import Source
-from ccmu_cli.model.arrays import Ints
+from ccmu_cli.model.arrays import Floats, Ints, Mask, by_setting
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
-from ccmu_cli.model.problem import NO_LIMIT
 
 SKIPPED_RULE = {"platform": "\0"}
 """Holds the position of a rule that the schema has refused."""
@@ -39,48 +43,123 @@ class Layer:
             self.settings.append(Setting(cost, at))
 
 
-def apply_rules(
-    source: Source, spec: schema.Instance, platforms: Ids, groups: Ids
-) -> dict[str, Layer]:
-    at = source.document.at
-    shape = len(platforms), 1 + len(groups)
-    unset = Setting(Formula.parse("0"), at("costs"))
-    layers = {key: Layer(np.zeros(shape, np.int32), [unset]) for key in ("cost", "min", "max")}
-    everywhere, load = np.arange(len(platforms)), np.array([0])
-    if spec.costs:
-        layers["cost"].set(everywhere, load, spec.costs.platform, at("costs", "platform"))
-        layers["cost"].set(
-            everywhere, np.arange(1, shape[1]), spec.costs.group, at("costs", "group")
+@dataclass(frozen=True)
+class Layers:
+    cost: Layer
+    min: Layer
+    max: Layer
+    or_none: Mask
+
+    @classmethod
+    def unset(cls, shape: tuple[int, int], at: Place) -> Layers:
+        cost, least, most = (
+            Layer(np.zeros(shape, np.int32), [Setting(Formula.parse("0"), at)]) for _ in range(3)
         )
+        return cls(cost, least, most, np.zeros(shape, dtype=bool))
+
+
+SumKey = tuple[Literal["sum", "excess"], str]
+
+
+def apply_rules(
+    source: Source, spec: schema.Instance, items: Items, platforms: Platforms
+) -> tuple[Layers, dict[SumKey, Layers]]:
+    """What holds for the counts, and for each sum."""
+    at, count = source.document.at, len(platforms.ids)
+    counts = Layers.unset((count, 1 + len(items.groups)), at("costs"))
+    sums: dict[SumKey, Layers] = {}
+    everywhere, load = np.arange(count), np.array([0])
+    if spec.costs:
+        groups = 1 + np.arange(len(items.groups))
+        counts.cost.set(everywhere, load, spec.costs.platform, at("costs", "platform"))
+        counts.cost.set(everywhere, groups, spec.costs.group, at("costs", "group"))
+    counts.or_none[:, 0] = platforms.or_none
+    for least, rows in by_setting(platforms.minimum):
+        counts.min.set(rows, load, Formula.parse(str(least)) if least else None, at("platforms"))
     for position, rule in enumerate(spec.rules):
         if rule.platform == [SKIPPED_RULE["platform"]]:
             continue
         with source.faults.collecting():
-            if rule.cost is None and rule.min is None and rule.max is None:
-                fault = at("rules", position)(
-                    "The rule sets nothing.", "Give it a cost, min or max."
+            here = partial(at, "rules", position)
+            if all(getattr(rule, key) is None for key in ("cost", "min", "max", "or_none")):
+                raise InvalidInputError(
+                    here()("The rule sets nothing.", "Give it a cost, min or max.")
                 )
-                raise InvalidInputError(fault)
-            rows = select(platforms, rule.platform, at("rules", position, "platform"))
-            columns = load
-            if "group" in rule.model_fields_set:
-                columns = 1 + select(groups, rule.group, at("rules", position, "group"))
-            for key, layer in layers.items():
-                layer.set(rows, columns, getattr(rule, key), at("rules", position, key))
-    return layers
+            rows = select_platforms(platforms, rule.platform, here("platform"))
+            if "tag" in rule.model_fields_set:
+                tagged = select_tags(platforms, rule.tag, here("tag")).values()
+                rows = require_shared(rows, np.concatenate(list(tagged)), "platform", here())
+            layers, columns = counts, load
+            if rule.sum is not None or rule.excess is not None:
+                key = _sum_key(rule, items, here)
+                layers = sums.setdefault(key, Layers.unset((count, 1), here()))
+            elif "group" in rule.model_fields_set:
+                columns = 1 + select_groups(items, rule.group, here("group"))
+            for name in ("cost", "min", "max"):
+                getattr(layers, name).set(rows, columns, getattr(rule, name), here(name))
+            if rule.or_none is not None:
+                layers.or_none[np.ix_(rows, columns)] = rule.or_none
+    return counts, sums
+
+
+def _sum_key(rule: schema.Rule, items: Items, here: Callable[..., Place]) -> SumKey:
+    kind: Literal["sum", "excess"] = "excess" if rule.sum is None else "sum"
+    if rule.sum is not None and rule.excess is not None:
+        raise InvalidInputError(here()("The rule has both sum and excess.", "Write two rules."))
+    if "group" in rule.model_fields_set:
+        fix = "Remove it, or give the group's members a number of their own."
+        raise InvalidInputError(here("group")(f"A rule with '{kind}' takes no group.", fix))
+    if rule.cost is not None and not isinstance(rule.cost, Formula):
+        message = f"The cost of a rule with '{kind}' cannot be a list."
+        raise InvalidInputError(here("cost")(message, "Write a formula, such as x^2."))
+    if (name := getattr(rule, kind)) not in items.numbers:
+        known = f"The numbers are {listing(list(items.numbers))}."
+        fix = did_you_mean(
+            name, items.numbers, known if items.numbers else "Give the items 'numbers'."
+        )
+        raise InvalidInputError(here(kind)(f"No item has the number {quoted(name)}.", fix))
+    return kind, name
+
+
+def select_platforms(platforms: Platforms, patterns: list[str], at: Place) -> Ints:
+    return np.unique(platforms.named.gather(select(platforms.names, patterns, at))[0])
+
+
+def select_tags(platforms: Platforms, patterns: list[str], at: Place) -> dict[str, Ints]:
+    """The platforms of each tag that is picked."""
+    tags = list(platforms.tags)
+    picked = select(_labels("tag", tags, platforms.ids.in_table), patterns, at)
+    return {tags[tag]: platforms.tags[tags[tag]] for tag in picked.tolist()}
+
+
+def select_groups(items: Items, patterns: list[str], at: Place) -> Ints:
+    return select(_labels("group", items.groups, items.ids.in_table), patterns, at)
+
+
+def _labels(noun: str, names: list[str], in_table: bool) -> Ids:
+    return Ids(noun, names, {name: number for number, name in enumerate(names)}, in_table)
+
+
+def require_shared(some: Ints, others: Ints, noun: str, at: Place) -> Ints:
+    """What two of a rule's keys both pick."""
+    if not len(shared := np.intersect1d(some, others)) and len(some) and len(others):
+        message = f"No {noun} fits all of the rule's keys at once."
+        raise InvalidInputError(at(message, "Remove one of them, or write two rules."))
+    return shared
 
 
 def select(ids: Ids, patterns: list[str], at: Place) -> Ints:
     """The ids that names and prefixes pick. One that picks nothing is an error."""
     if not patterns:
         raise InvalidInputError(at(f"The list of {ids.noun}s is empty.", 'Name one, or write "*".'))
+    is_label = ids.noun in ("group", "tag")
     picked: list[int] = []
     for pattern in patterns:
         if pattern in ids.index:
             found = [ids.index[pattern]]
         elif pattern.endswith("*"):
             found = [k for k, name in enumerate(ids.names) if name.startswith(pattern[:-1])]
-        elif ids.noun == "group":
+        elif is_label:
             # A table's labels are folded by case, so a rule may use any of their spellings.
             found = [
                 k
@@ -91,7 +170,7 @@ def select(ids: Ids, patterns: list[str], at: Place) -> Ints:
             found = [
                 int(k) for k in ids.find(Column([pattern], np.array([0]), lambda _: at)) if k >= 0
             ]
-        if not found and (pattern != "*" or ids.noun == "group"):
+        if not found and (pattern != "*" or is_label):
             known = (
                 f"The {ids.noun}s are {listing(ids.names)}."
                 if ids.names
@@ -103,18 +182,11 @@ def select(ids: Ids, patterns: list[str], at: Place) -> Ints:
     return np.unique(np.array(picked, dtype=np.int64))
 
 
-def by_setting(choice: Ints) -> list[tuple[int, Ints]]:
-    """Each setting in use, with the positions that use it."""
-    order = np.argsort(choice, kind="stable")
-    parts = np.split(order, np.flatnonzero(np.diff(choice[order])) + 1)
-    return [(int(choice[part[0]]), part) for part in parts if len(part)]
-
-
 def limits_of(
-    source: Source, layer: Layer, scope: Scope, platform: Ints, column: Ints, key: str
-) -> Ints:
-    """A min or max for each counter, rounded inward unless it is all but whole."""
-    result = np.full(len(platform), 0 if key == "min" else NO_LIMIT)
+    source: Source, layer: Layer, scope: Scope, platform: Ints, column: Ints, unset: float
+) -> Floats:
+    """The value of a min or max at each counter."""
+    result = np.full(len(platform), unset)
     for number, part in by_setting(layer.choice[platform, column]):
         setting = layer.settings[number]
         if number == 0:
@@ -127,6 +199,5 @@ def limits_of(
                 where = scope.name(int(platform[bad]), int(column[bad]))
                 message = f"{quoted(setting.cost.text)} is not a number for {where}."
                 raise InvalidInputError(setting.at(message, "Correct the formula."))
-            rounded = np.ceil(values - 1e-9) if key == "min" else np.floor(values + 1e-9)
-            result[part] = np.clip(rounded, 0 if key == "min" else -1, NO_LIMIT)
+            result[part] = values
     return result

@@ -21,6 +21,8 @@ _SHAPES = {
     "list_type": "a list, as in [a, b]",
     "tuple_type": "a pair, as in [item, platform]",
     "too_long": "a pair, as in [item, platform]",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
     "dict_type": "a mapping, as in {key: value}",
     "model_type": "a mapping, as in {key: value}",
 }
@@ -52,7 +54,7 @@ def salvaged(
                 data[key][rest[0]] = stand_ins[str(key)]
             else:
                 data.pop(key, None)
-    return model.model_validate(data | {"edges": data.get("edges") or []})
+    return model.model_validate(data)
 
 
 def split_advice(error: Exception) -> tuple[str, str | None]:

@@ -51,6 +51,13 @@ def factorize(keys: Ints, span: int) -> tuple[Ints, Ints]:
     return np.flatnonzero(present), (np.cumsum(present) - 1)[keys]
 
 
+def by_setting(choice: Ints) -> list[tuple[int, Ints]]:
+    """Each value in use, with the positions that hold it."""
+    order = np.argsort(choice, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(choice[order])) + 1)
+    return [(int(choice[part[0]]), part) for part in parts if len(part)]
+
+
 @dataclass(frozen=True)
 class Ragged:
     """Row k is `entries[starts[k]:starts[k + 1]]`."""

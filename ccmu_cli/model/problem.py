@@ -6,14 +6,17 @@ nothing downstream can depend on the order of a file's rows.
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, find
 from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.rules import Assign, ItemRule, Profile, SumRule
 from ccmu_cli.model.threshold import Threshold
 
 NO_LIMIT = 2**53
@@ -21,13 +24,15 @@ NO_LIMIT = 2**53
 
 @dataclass(frozen=True)
 class Edges:
-    """The listed pairs, sorted by item and then platform."""
+    """The pairs that may be chosen or are banned, sorted by item and then platform."""
 
     item: Ints
     platform: Ints
     utility: Floats
     pinned: Mask
     forbidden: Mask
+    listed: Mask
+    """False for a pair that `default_utility` or `without_edges` has added."""
 
     def __len__(self) -> int:
         return len(self.item)
@@ -75,6 +80,8 @@ class Counters:
     degree: Ints
     minimum: Ints
     maximum: Ints
+    or_none: Mask
+    """Where the count may also be 0. `low` is then 0, and the counts between are ruled out."""
     follows_capacity: Mask
     low: Ints
     high: Ints
@@ -94,6 +101,25 @@ class Cells:
     counters: Ragged
 
 
+@dataclass(frozen=True)
+class Words:
+    """What reports and messages call an item and a platform."""
+
+    item: str = "item"
+    platform: str = "platform"
+
+
+@dataclass(frozen=True)
+class People:
+    """The user's own table of items, as it was read."""
+
+    headings: Sequence[str]
+    cells: Sequence[tuple[Sequence[str], Ints]]
+    """For each column, its distinct texts and each row's position among them."""
+    item: Ints
+    """Each row's item; -1 for a row that is none, such as an answer that was sent again."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """What `load` returns, and what `solve`, `greedy` and `check` take."""
@@ -105,8 +131,17 @@ class Problem:
     groups: tuple[str, ...]
     pools: tuple[str, ...]
     takes: Ints
-    assign_all: bool
+    """The most places that each item may have."""
+    least_takes: Ints
+    """The fewest, from a range of `takes` or from `assign: all`."""
+    assign: Assign
+    floor: float | Literal["max"] | None
+    profile: Profile | None
     capacity: Ints
+    original: Ints
+    """For each platform, the first of the copies that it is one of; else itself."""
+    tags: Mapping[str, Ints]
+    """The platforms that have each tag."""
     group_set: Ints
     """Each item's row in `group_sets`."""
     group_sets: Ragged
@@ -114,6 +149,14 @@ class Problem:
     edges: Edges
     counters: Counters
     cells: Cells
+    numbers: Mapping[str, Floats]
+    """Each item's value of each number, or NaN."""
+    sums: tuple[SumRule, ...]
+    item_rules: tuple[ItemRule, ...]
+    together: Ragged
+    apart: Ragged
+    words: Words
+    people: People | None
     fingerprint: str
     file: str | None
     inputs: tuple[Path, ...]
@@ -135,6 +178,19 @@ class Problem:
     def group_sizes(self) -> Ints:
         return np.bincount(self.group_sets.gather(self.group_set)[0], minlength=len(self.groups))
 
+    @cached_property
+    def has_copies(self) -> bool:
+        return bool((self.original != np.arange(len(self.platforms))).any())
+
+    @property
+    def has_priorities(self) -> bool:
+        """Whether something is settled before the threshold."""
+        return self.assign == "most" or self.floor == "max" or self.profile is not None
+
+    @property
+    def needs_threshold(self) -> bool:
+        return self.profile is None and bool(self.edges.listed.any())
+
     def find_edges(self, items: Ints, platforms: Ints) -> Ints:
         """The edge of each pair, or -1. A negative item or platform has none."""
         width = len(self.platforms)
@@ -152,7 +208,9 @@ class Problem:
         platform, group, pool = self.counter_ids(counter)
         if platform is None:
             return f"pool {pool}"
-        return f"platform {platform}" if group is None else f"group {group} at {platform}"
+        if group is None:
+            return f"{self.words.platform} {platform}"
+        return f"group {group} at {platform}"
 
     def cost_source(self, counter: int) -> CostSource:
         curves = self.counters.curves

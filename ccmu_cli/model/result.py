@@ -29,6 +29,8 @@ class Pair:
     item: str
     platform: str
     utility: int | float
+    choice: int | None = None
+    """1 for the item's first choice, and so on; null for a pair that it did not list."""
 
 
 @dataclass(slots=True)
@@ -46,16 +48,42 @@ class Certificate(Record):
 
     utility_price: Number
     prices: list[Price]
+    place_prices: list[Number] = []
+    """With `assign: most`: what an item is paid for a first place, for a second, and so on."""
+
+
+class Priority(Record):
+    """A step that is settled before the cost, and whether its value is proven the best."""
+
+    step: Literal["most", "floor", "profile", "utility"]
+    values: list[Number]
+    """most: the items with a first place, a second, ...; profile: the pairs at each utility, from
+    the highest down; floor and utility: one number."""
+    proven: bool
 
 
 class Loosening(Record):
     """One change to a rule. Together, a result's changes make the instance solvable."""
 
-    rule: Literal["capacity", "min", "max", "cost", "pinned", "takes", "threshold"]
+    rule: Literal[
+        "capacity",
+        "min",
+        "max",
+        "cost",
+        "pinned",
+        "takes",
+        "threshold",
+        "floor",
+        "together",
+        "apart",
+        "item_rules",
+    ]
     item: str | None = None
     platform: str | None = None
     group: str | None = None
     pool: str | None = None
+    number: str | None = None
+    """For the min or max of a `sum` or `excess`."""
     old: Number | None = None
     new: Number | None = None
     message: str
@@ -105,6 +133,10 @@ class Result(Record):
     group_cost: Number | None = None
     max_utility: Number | None = None
     """The most utility that the hard rules allow, where the run had to find it."""
+    floor: Number | None = None
+    """The least total utility of a placed item, unless its own best is lower."""
+    priorities: list[Priority] = []
+    """With `assign: most`, `floor: max`, a `profile` or a threshold in percent: each step."""
     stopped: Stop | None = None
     """What cut the run short, if anything did."""
     seconds: Number = 0

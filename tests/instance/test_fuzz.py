@@ -6,13 +6,13 @@ from pathlib import Path
 
 from hypothesis import given
 from hypothesis import strategies as st
-from tests.instance.test_documents import CLEAN
-from tests.instance.test_importers import HEADER
-from tests.instance.test_init import FORM, ROOMS
 
 import ccmu_cli
 from ccmu_cli.commands.main import main
+from tests.authoring.test_importers import HEADER
+from tests.authoring.test_init import FORM, ROOMS
 from tests.files.test_tables import BIDS
+from tests.files.test_yaml_json import CLEAN
 
 ODD = st.sampled_from(
     [

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.files import limits
+from ccmu_cli.files.faults import Place
 from ccmu_cli.files.tables.column import (
     Column,
     Ids,
@@ -21,10 +22,12 @@ from ccmu_cli.files.tables.column import (
 )
 from ccmu_cli.files.tables.table import Table
 from ccmu_cli.instance import schema, table_schema
+from ccmu_cli.instance.costs.formula import Formula
+from ccmu_cli.instance.lists.copies import NO_COPIES, ListedPlatforms, Platforms, with_copies
 from ccmu_cli.instance.lists.lookalikes import warn_of_lookalikes
 from ccmu_cli.instance.schema_errors import validated
 from ccmu_cli.instance.source import Source
-from ccmu_cli.model.arrays import Ints, Ragged, factorize
+from ccmu_cli.model.arrays import Floats, Ints, Ragged, by_setting, factorize
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import listing, quoted
 from ccmu_cli.model.problem import NO_LIMIT
@@ -34,6 +37,10 @@ from ccmu_cli.model.problem import NO_LIMIT
 class Items:
     ids: Ids
     takes: Ints
+    least_takes: Ints
+    """-1 where `takes` is a plain count."""
+    numbers: dict[str, Floats]
+    """NaN for an item that lacks the number."""
     groups: list[str]
     group_set: Ints
     group_sets: Ragged
@@ -41,18 +48,22 @@ class Items:
     """The ids in the order of the file, for the places of warnings."""
 
 
-@dataclass(frozen=True)
-class Platforms:
-    ids: Ids
-    capacity: Ints
-
-
-def read_items(source: Source, takes: int) -> Items:
+def read_items(source: Source, takes: schema.Takes) -> Items:
     data = source.document.data.get("items")
     if not isinstance(data, dict):
         column, entries, kind = _read_inline(source, "items", schema.Item)
-        counts = np.array([takes if e.takes is None else e.takes for e in entries], dtype=np.int64)
-        return _freeze_items(source, column, counts[kind], [e.groups for e in entries], kind)
+        ranges = [entry.takes or takes for entry in entries]
+        counts = np.array([(each.least, each.most) for each in ranges], dtype=np.int64)[kind]
+        names = sorted({name for entry in entries for name in entry.numbers})
+        if len(names) > limits.NUMBERS:
+            message = f"The items have {len(names):,} numbers, past the limit of {limits.NUMBERS}."
+            raise InvalidInputError(source.document.at("items")(message, "Keep those in use."))
+        numbers = {
+            name: np.array([entry.numbers.get(name, np.nan) for entry in entries])[kind]
+            for name in names
+        }
+        groups = [entry.groups for entry in entries]
+        return _freeze_items(source, column, counts[:, 0], counts[:, 1], numbers, groups, kind)
 
     spec = validated(table_schema.ItemTable, data, source.document, "items")
     headings = [heading for crossing in spec.groups for heading in crossing]
@@ -60,16 +71,17 @@ def read_items(source: Source, takes: int) -> Items:
     table = source.table(spec, [*spec.id, *headings, *filter(None, [takes_heading])])
     column = _whole_ids(table[spec.id[0]])
     source.require_filled(column, "id")
-    counts = _counts(source, table, takes_heading, takes, len(column))
+    counts = _counts(source, table, takes_heading, -1, len(column))
+    least, most = np.where(counts < 0, takes.least, -1), np.where(counts < 0, takes.most, counts)
     return _freeze_items(
-        source, column, counts, *_table_groups(source, table, spec.groups, len(column))
+        source, column, least, most, {}, *_table_groups(source, table, spec.groups, len(column))
     )
 
 
-def items_named_by(source: Source, column: Column, takes: int) -> Items:
+def items_named_by(source: Source, column: Column, takes: schema.Takes) -> Items:
     column = _distinct(column)
     none = np.zeros(len(column), dtype=np.int64)
-    return _freeze_items(source, column, none + takes, [[]], none)
+    return _freeze_items(source, column, none + takes.least, none + takes.most, {}, [[]], none)
 
 
 def read_platforms(source: Source) -> Platforms:
@@ -91,19 +103,51 @@ def read_platforms(source: Source) -> Platforms:
                     "Write 0 for no seats.",
                 )
             )
+        listed = ListedPlatforms.plain(column, capacity)
     else:
-        column, entries, kind = _read_inline(source, "platforms", schema.Platform)
-        given = [NO_LIMIT if entry.capacity is None else entry.capacity for entry in entries]
-        capacity = np.array(given, dtype=np.int64)[kind]
-    ids, rows = _number(source, "platform", column)
-    return Platforms(ids, capacity[rows])
+        listed = _inline_platforms(source)
+    return with_copies(listed, *_number(source, "platform", listed.column))
+
+
+def _inline_platforms(source: Source) -> ListedPlatforms:
+    column, entries, kind = _read_inline(source, "platforms", schema.Platform)
+
+    def each(key: str, default: int) -> Ints:
+        given = [getattr(entry, key) for entry in entries]
+        return np.array([default if v is None else v for v in given], dtype=np.int64)[kind]
+
+    tags = defaultdict(list)
+    capacity, minimum = each("capacity", NO_LIMIT), np.zeros(len(column), dtype=np.int64)
+    for number, rows in by_setting(kind):
+        entry = entries[number]
+        for tag in entry.tags:
+            tags[tag].append(rows)
+        if entry.min is not None:
+            at = source.document.at("platforms", int(rows[0]), "min")
+            with source.faults.collecting():
+                minimum[rows] = _least_load(entry.min, entry.capacity, at)
+    tagged = {tag: np.concatenate(rows) for tag, rows in tags.items()}
+    return ListedPlatforms(
+        column, capacity, minimum, each("or_none", 0) > 0, each("copies", NO_COPIES), tagged
+    )
+
+
+def _least_load(formula: Formula, capacity: int | None, at: Place) -> int:
+    known = {} if capacity is None else {"capacity": capacity}
+    if set(formula.variables) <= known.keys() and np.isfinite(
+        least := formula.evaluate(known).number
+    ):
+        return int(np.clip(np.ceil(least - 1e-9), 0, NO_LIMIT))
+    fix = "Give a count, or a formula of the platform's own capacity."
+    raise InvalidInputError(at(f"{quoted(formula.text)} is not a number here.", fix))
 
 
 def platforms_named_by(source: Source, column: Column) -> Platforms:
     column = _distinct(column)
+    listed = ListedPlatforms.plain(column, np.full(len(column), NO_LIMIT))
     ids = Ids.of("platform", column)
     warn_of_lookalikes("platform", column, source.faults)
-    return Platforms(ids, np.full(len(ids), NO_LIMIT))
+    return with_copies(listed, ids, np.argsort(ids.find(column))[len(column) - len(ids) :])
 
 
 def _whole_ids(column: Column) -> Column:
@@ -161,7 +205,13 @@ def _number(source: Source, noun: str, column: Column) -> tuple[Ids, Ints]:
 
 
 def _freeze_items(
-    source: Source, column: Column, takes: Ints, labels: Sequence[Sequence[str]], kind: Ints
+    source: Source,
+    column: Column,
+    least: Ints,
+    most: Ints,
+    numbers: dict[str, Floats],
+    labels: Sequence[Sequence[str]],
+    kind: Ints,
 ) -> Items:
     ids, rows = _number(source, "item", column)
     used, kind = factorize(kind[rows], len(labels))
@@ -171,7 +221,12 @@ def _freeze_items(
     memberships = [tuple(sorted({index[group] for group in names})) for names in labels]
     sets = {members: number for number, members in enumerate(sorted(set(memberships)))}
     group_set = np.array([sets[members] for members in memberships], dtype=np.int64)[kind]
-    return Items(ids, takes[rows], groups, group_set, Ragged.of(list(sets)), column)
+    numbers = {
+        name: values[rows] for name, values in sorted(numbers.items()) if np.isfinite(values).any()
+    }
+    return Items(
+        ids, most[rows], least[rows], numbers, groups, group_set, Ragged.of(list(sets)), column
+    )
 
 
 def _counts(source: Source, table: Table, heading: str | None, default: int, rows: int) -> Ints:

@@ -39,7 +39,7 @@ def _item_causes(problem: Problem) -> list[str]:
         for item in np.flatnonzero(pins > takes)[:_MOST_CAUSES]
     ]
     degree = edges.allowed_degree(len(items))
-    short = (degree < takes) & problem.assign_all
+    short = degree < problem.least_takes
     if stranded := [items[item] for item in np.flatnonzero(short & (degree == 0))]:
         causes.append(f"'assign: all' must place {listing(stranded)}, with no allowed edge.")
     return causes + [

@@ -52,7 +52,7 @@ def _elastic_program(problem: Problem, allowed: Ints) -> IntegerProgram:
         item=item,
         cell=problem.cells.of_edge[allowed],
         utility=edges.utility[allowed],
-        cost=-float(_UNPIN) * edges.pinned[allowed] - _LEAVE_OUT * problem.assign_all,
+        cost=-float(_UNPIN) * edges.pinned[allowed] - _LEAVE_OUT * (problem.assign == "all"),
         item_low=np.zeros(len(items), dtype=np.int64),
         item_high=np.minimum(problem.takes[items], np.bincount(item)),
         family=Family.of(problem.cells.counters, len(degree)),
@@ -146,7 +146,7 @@ def _item_changes(problem: Problem, chosen: Ints) -> list[Loosening]:
             )
         )
     places = np.bincount(edges.item[chosen], minlength=len(problem.items))
-    for item in np.flatnonzero((places < problem.takes) & problem.assign_all):
+    for item in np.flatnonzero(places < problem.least_takes):
         name, old, new = problem.items[item], int(problem.takes[item]), int(places[item])
         message = (
             f"{'Give' if new else 'Leave'} {name} {'fewer places' if new else 'out'}, "
@@ -167,7 +167,7 @@ def _most_utility(
     low = np.minimum(counts, np.where(fits, low, counts))
     high = np.maximum(counts, np.where(fits, high, counts))
     loosened = program.with_ranges(low, high)
-    if problem.assign_all:
+    if problem.assign == "all":
         loosened = replace(loosened, item_low=places, item_high=places)
     free = ~(pinned & chosen)
     search = Search(loosened.restrict(free, chosen).for_most_utility(), goal)

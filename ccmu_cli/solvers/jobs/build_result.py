@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.checks.checker import checked, score
+from ccmu_cli.checks.outcomes import choices
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.model.frontier import Frontier, annotated
@@ -35,7 +36,7 @@ def build_result(job: Job, snapshot: Snapshot, seconds: float) -> Result:
     assert scored.cost is not None
     assert snapshot.cost is not None
     cost, bound = scored.cost, snapshot.bound
-    if abs(cost - snapshot.cost) > 1e-9 * (float(np.abs(scored.costs).sum()) + abs(cost)):
+    if abs(cost - snapshot.cost) > 1e-9 * (scored.size + abs(cost)):
         raise InternalError(f"The solver's cost of {snapshot.cost} is not the checker's {cost}.")
     if snapshot.is_optimal:
         bound = cost
@@ -108,7 +109,8 @@ def _pairs(problem: Problem, edges: Ints) -> list[Pair]:
     items, platforms, utilities = (
         map(names.__getitem__, numbers.tolist()) for names, numbers in columns
     )
-    return list(map(Pair, items, platforms, utilities))  # type: ignore[arg-type]
+    ranks = [choice or None for choice in choices(problem, edges).tolist()]
+    return list(map(Pair, items, platforms, utilities, ranks))  # type: ignore[arg-type]
 
 
 def _certificate(problem: Problem, snapshot: Snapshot) -> Certificate | None:

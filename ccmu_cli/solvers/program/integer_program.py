@@ -3,6 +3,7 @@
     minimise    constant + Σ_e cost_e·x_e + Σ_c f_c(edges chosen in counter c)
     subject to  Σ_e utility_e·x_e ≥ threshold,  each item and each counter in its range.
 
+Rules that are not plain counts add weighted counters, with ranges and costs of their own.
 Every solver takes a IntegerProgram, and makes smaller ones by fixing edges.
 """
 
@@ -19,6 +20,7 @@ from scipy import sparse
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, offsets
 from ccmu_cli.model.structure import ROOT, Forest, nest
 from ccmu_cli.solvers.program.cost_steps import CostSteps
+from ccmu_cli.solvers.program.weighted import WeightedCounters
 
 NO_THRESHOLD = -math.inf
 COST_TOLERANCE = 1e-9
@@ -102,6 +104,7 @@ class IntegerProgram:
     constant: float = 0.0
     fixed_utility_size: float = 0.0
     """Σ|utility| of the edges fixed as chosen, which sets the threshold's rounding slack."""
+    weighted: WeightedCounters | None = None
 
     def __len__(self) -> int:
         return len(self.item)
@@ -109,6 +112,11 @@ class IntegerProgram:
     @property
     def has_threshold(self) -> bool:
         return self.threshold != NO_THRESHOLD
+
+    @property
+    def is_flow(self) -> bool:
+        """Whether, apart from the threshold, it is a min-cost flow."""
+        return self.weighted is None and self.family.is_laminar
 
     @cached_property
     def degree(self) -> Ints:
@@ -162,9 +170,8 @@ class IntegerProgram:
         return np.bincount(self.item[chosen], minlength=len(self.item_low))
 
     def cost_of(self, chosen: Mask) -> float:
-        return self.constant + float(
-            self.cost[chosen].sum() + self.steps.at(self.counts(chosen)).sum()
-        )
+        counted = float(self.cost[chosen].sum() + self.steps.at(self.counts(chosen)).sum())
+        return self.constant + counted + (self.weighted.cost_of(chosen) if self.weighted else 0.0)
 
     def utility_of(self, chosen: Mask) -> float:
         return float(self.utility[chosen].sum())
@@ -191,6 +198,7 @@ class IntegerProgram:
             bool(((self.steps.low <= counts) & (counts <= self.steps.high)).all())
             and bool(((self.item_low <= places) & (places <= self.item_high)).all())
             and self.meets_threshold(chosen)
+            and (self.weighted is None or self.weighted.allows(chosen))
         )
 
     def tolerance(self, x: Floats | Mask) -> float:
@@ -202,6 +210,8 @@ class IntegerProgram:
         size = float(np.abs(costs).sum())
         varying = min(size, float((costs - self.least_counter_costs).sum()))
         varying += float(np.abs(self.cost) @ x)
+        if self.weighted is not None and x.dtype == bool:
+            varying += self.weighted.cost_of(x.astype(bool))
         return COST_TOLERANCE * max(varying, self.step_range[0]) + 1e-14 * (
             size + abs(self.constant)
         )
@@ -225,12 +235,17 @@ class IntegerProgram:
             threshold=self.threshold - float(utility.sum()),
             constant=self.constant + float(self.cost[fixed].sum()),
             fixed_utility_size=self.fixed_utility_size + float(np.abs(utility).sum()),
+            weighted=self.weighted and self.weighted.restrict(free, fixed),
         )
 
     def with_edge_costs(self, cost: Floats) -> IntegerProgram:
         """The same hard rules and threshold, with these as the only costs."""
         return replace(
-            self, cost=cost, steps=CostSteps.free(self.steps.low, self.steps.high), constant=0.0
+            self,
+            cost=cost,
+            steps=CostSteps.free(self.steps.low, self.steps.high),
+            constant=0.0,
+            weighted=self.weighted and self.weighted.without_costs(),
         )
 
     def with_ranges(self, low: Ints, high: Ints) -> IntegerProgram:
@@ -252,6 +267,9 @@ class IntegerProgram:
         """Adds a last counter, with a hard range and no cost."""
         steps = self.steps.joined(CostSteps.free(np.array([low]), np.array([high])))
         return replace(self, family=self.family.joined(cells[:, None].astype(float)), steps=steps)
+
+    def with_weighted(self, more: WeightedCounters | None) -> IntegerProgram:
+        return replace(self, weighted=WeightedCounters.joined([self.weighted, more]))
 
     def with_pairs(self, low: int, high: int) -> IntegerProgram:
         """Limits how many edges are chosen in all."""

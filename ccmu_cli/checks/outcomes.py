@@ -1,0 +1,91 @@
+"""How each item fared: its choices, its total, and the values of the ordered steps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats, Ints, offsets
+from ccmu_cli.model.problem import Problem
+
+ROUNDING = 2e-12
+"""A total may miss a limit by this share of the numbers that make it up."""
+
+
+def choices(problem: Problem, chosen: Ints) -> Ints:
+    """For each pair, 1 plus the distinct higher utilities that its item listed; 0 if unlisted."""
+    edges = problem.edges
+    item, utility = edges.item[chosen], edges.utility[chosen]
+    worst = np.full(len(problem.items), np.inf)
+    np.minimum.at(worst, item, np.where(edges.listed[chosen], utility, np.inf))
+    rivals = np.flatnonzero(edges.listed & (edges.utility >= worst[edges.item]))
+    levels, level = np.unique(-edges.utility[rivals], return_inverse=True)
+    keys = np.unique(edges.item[rivals] * len(levels) + level)
+    first = item * len(levels)
+    higher = np.searchsorted(keys, first + np.searchsorted(levels, -utility))
+    return np.where(edges.listed[chosen], 1 + higher - np.searchsorted(keys, first), 0)
+
+
+def places(problem: Problem, chosen: Ints) -> Ints:
+    return np.bincount(problem.edges.item[chosen], minlength=len(problem.items))
+
+
+def totals(problem: Problem, chosen: Ints) -> tuple[Floats, Floats]:
+    """Each item's total utility, and how far rounding may have moved it."""
+    item, utility, size = (
+        problem.edges.item[chosen],
+        problem.edges.utility[chosen],
+        len(problem.items),
+    )
+    total = np.bincount(item, utility, size).astype(float)
+    return total, ROUNDING * np.bincount(item, np.abs(utility), size).astype(float)
+
+
+def distinct_places(problem: Problem, gains: Floats, usable: Ints) -> Ints:
+    """The usable edges by item, best first, with only the best copy of each platform."""
+    edges = problem.edges
+    order = usable[np.lexsort((-gains[usable], edges.item[usable]))]
+    if problem.has_copies:
+        keys = edges.item[order] * len(problem.platforms) + problem.original[edges.platform[order]]
+        order = order[np.sort(np.unique(keys, return_index=True)[1])]
+    return order
+
+
+def own_best(problem: Problem) -> Floats:
+    """The most that each item could have with at least one place; -inf if it can have none."""
+    edges, size = problem.edges, len(problem.items)
+    best = np.full(size, -np.inf)
+    if (problem.takes <= 1).all():
+        np.maximum.at(best, edges.item, np.where(edges.forbidden, -np.inf, edges.utility))
+        return np.where(problem.takes > 0, best, -np.inf)
+    order = distinct_places(problem, edges.utility, np.flatnonzero(~edges.forbidden))
+    item, utility = edges.item[order], edges.utility[order]
+    rank = np.arange(len(order)) - offsets(np.bincount(item, minlength=size))[item]
+    is_wanted = (utility > 0) | (rank < np.maximum(problem.least_takes, 1)[item])
+    taken = is_wanted & (rank < problem.takes[item])
+    has_any = np.bincount(item[taken], minlength=size) > 0
+    return np.where(has_any, np.bincount(item[taken], utility[taken], size), best)
+
+
+def floor_of(problem: Problem, chosen: Ints, best: Floats) -> float | None:
+    """The highest floor that an assignment keeps, given each item's own best."""
+    total, noise = totals(problem, chosen)
+    short = (places(problem, chosen) > 0) & (total < best - noise)
+    floor = float(total[short].min() if short.any() else best.max(initial=-np.inf))
+    return floor if np.isfinite(floor) else None
+
+
+def place_counts(problem: Problem, chosen: Ints) -> list[int]:
+    """How many items have a first place, how many a second, and so on."""
+    exactly = np.bincount(places(problem, chosen))[1:]
+    return list(map(int, np.cumsum(exactly[::-1])[::-1]))
+
+
+def utility_levels(problem: Problem) -> Floats:
+    """The distinct utilities of the allowed edges, from the highest down."""
+    return np.unique(problem.edges.utility[~problem.edges.forbidden])[::-1]
+
+
+def profile_of(problem: Problem, chosen: Ints) -> list[int]:
+    """The number of pairs at each of the utility levels."""
+    utility = problem.edges.utility[chosen]
+    return [int(np.count_nonzero(utility == level)) for level in utility_levels(problem)]

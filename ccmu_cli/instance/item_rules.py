@@ -1,0 +1,124 @@
+"""Reads the rules that bind items: `item_rules`, `together` and `apart`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from ccmu_cli.files import limits
+from ccmu_cli.files.faults import Place
+from ccmu_cli.files.tables.column import Column, Ids, encode
+from ccmu_cli.instance import schema
+from ccmu_cli.instance.lists.copies import Platforms
+from ccmu_cli.instance.lists.roster import Items
+from ccmu_cli.instance.rules import (
+    require_shared,
+    select,
+    select_groups,
+    select_platforms,
+    select_tags,
+)
+from ccmu_cli.instance.source import Source
+from ccmu_cli.model.arrays import Ints, Mask, Ragged, offsets
+from ccmu_cli.model.errors import InvalidInputError
+from ccmu_cli.model.phrases import listing
+from ccmu_cli.model.problem import NO_LIMIT, Edges
+from ccmu_cli.model.rules import ItemRule
+
+SKIPPED_ITEM_RULE = {"item": "\0"}
+SKIPPED_SET = ["\0"]
+"""These hold the position of an entry that the schema has refused."""
+
+
+def read_item_sets(
+    source: Source, key: str, sets: Sequence[Sequence[str]], items: Ids, edges: Edges
+) -> Ragged:
+    """The distinct sets of `together` or `apart`, in a canonical order."""
+    rows = [row for row, names in enumerate(sets) if names != SKIPPED_SET]
+    sizes = np.array([len(sets[row]) for row in rows], dtype=np.int64)
+    owner = np.repeat(rows, sizes)
+    names = encode([name for row in rows for name in sets[row]])
+    column = Column(*names, lambda k: source.document.at(key, int(owner[k])))
+    found = Ragged(offsets(sizes), items.resolve(column, source.faults))
+    members = [sorted(set(found[k].tolist())) for k in range(len(rows))]
+    source.faults.each(
+        [row for row, each in zip(rows, members, strict=True) if len(each) < 2 and -1 not in each],
+        lambda row: source.document.at(key, row)(
+            "A set needs two or more different items.", f"Write '{key}: [[ana, bo], [cy, di]]'."
+        ),
+    )
+    distinct = Ragged.of(sorted({tuple(each) for each in members if each and each[0] >= 0}))
+    if len(distinct):
+        entries = edges.allowed_degree(len(items))[distinct.entries].sum()
+        _require_few_entries(source, key, int(entries))
+    return distinct
+
+
+def read_item_rules(
+    source: Source, spec: schema.Instance, items: Items, platforms: Platforms, edges: Edges
+) -> tuple[ItemRule, ...]:
+    if not spec.item_rules:
+        return ()
+    of_item = edges.allowed_degree(len(items.ids))
+    of_platform = np.bincount(edges.platform, minlength=len(platforms.ids))
+    rules: list[ItemRule] = []
+    entries = 0
+    for position, given in enumerate(spec.item_rules):
+        if given.item == [SKIPPED_ITEM_RULE["item"]]:
+            continue
+        with source.faults.collecting():
+            here = partial(source.document.at, "item_rules", position)
+            for rule in _expand(given, items, platforms, here):
+                rules.append(rule)
+                entries += min(of_item[rule.items].sum(), of_platform[rule.platforms].sum())
+                if len(rules) > limits.ITEM_RULES:
+                    break
+        if len(rules) > limits.ITEM_RULES:
+            message = (
+                f"The item rules are past the limit of {limits.ITEM_RULES:,}, counting each tag."
+            )
+            raise InvalidInputError(here()(message, "Join some, by naming lists or groups."))
+        _require_few_entries(source, "item_rules", entries)
+    return tuple(rules)
+
+
+def _expand(
+    rule: schema.ItemRule, items: Items, platforms: Platforms, here: Callable[..., Place]
+) -> Iterator[ItemRule]:
+    """One rule, or one for each tag."""
+    if rule.min is None and rule.max is None:
+        raise InvalidInputError(here()("The rule sets nothing.", "Give it a min or max."))
+    least, most = rule.min or 0, NO_LIMIT if rule.max is None else rule.max
+    if least > most:
+        message = f"The min of {least} is above the max of {most}."
+        raise InvalidInputError(here()(message, "Swap or correct them."))
+    who = select(items.ids, rule.item, here("item"))
+    if "group" in rule.model_fields_set:
+        sets = items.group_sets
+        holding = sets.owners[
+            np.isin(sets.entries, select_groups(items, rule.group, here("group")))
+        ]
+        who = require_shared(who, np.flatnonzero(np.isin(items.group_set, holding)), "item", here())
+    named = select_platforms(platforms, rule.platforms, here("platforms"))
+    where = "" if rule.platforms == ["*"] else f" among {listing(rule.platforms)}"
+    among = {where.strip() or "in all": named}
+    if "tag" in rule.model_fields_set:
+        among = {
+            f"with the tag {tag}{where}": np.intersect1d(named, tagged)
+            for tag, tagged in select_tags(platforms, rule.tag, here("tag")).items()
+        }
+    bound = _mask(who, len(items.ids))
+    for words, members in among.items():
+        yield ItemRule(bound, _mask(members, len(platforms.ids)), least, most, words)
+
+
+def _mask(members: Ints, size: int) -> Mask:
+    return np.bincount(members, minlength=size) > 0
+
+
+def _require_few_entries(source: Source, key: str, entries: int) -> None:
+    if entries > limits.RULE_ENTRIES:
+        message = f"'{key}' bears on {entries:,} pairs, past the limit of {limits.RULE_ENTRIES:,}."
+        raise InvalidInputError(source.document.at(key)(message, "List fewer, or fewer edges."))
