@@ -8,6 +8,8 @@ import yaml
 from hypothesis import settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As strict in the workers as pytest is here.
+os.environ.setdefault("PYTHONWARNINGS", "error::RuntimeWarning")
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -43,6 +45,16 @@ def ccmu(tmp_path, monkeypatch, capfd):
         return Run(code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def forked(monkeypatch):
+    """Forks the worker, so that what a test patches in the solvers reaches it."""
+    from ccmu_cli.solvers.jobs.worker import forking
+
+    if not forking.IS_POSSIBLE:
+        pytest.skip("patches reach the solver by fork")
+    monkeypatch.setattr(forking, "is_allowed", True)
 
 
 @pytest.fixture

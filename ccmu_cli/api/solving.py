@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from typing import Generic, Literal, TypeVar
 
@@ -18,7 +17,7 @@ from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import LARGEST_NUMBER, Threshold
 from ccmu_cli.solvers.jobs.build_result import build_frontier, build_result
 from ccmu_cli.solvers.jobs.job import Job, Snapshot
-from ccmu_cli.solvers.jobs.worker import supervise
+from ccmu_cli.solvers.jobs.worker.supervisor import supervise, warm_up
 
 Outcome = TypeVar("Outcome", Result, Frontier)
 
@@ -47,6 +46,7 @@ def solve(
     progress: Progress | None = None,
 ) -> Result:
     """The cheapest assignment that meets the threshold and the hard rules."""
+    warm_up()
     problem = load(instance)
     _require_choice("--method", method, "auto", "lp", "flow")
     _require_amount("--gap", gap)
@@ -85,6 +85,7 @@ def greedy(
     progress: Progress | None = None,
 ) -> Result:
     """One of the paper's baselines, with the LP bound beside it."""
+    warm_up()
     problem = load(instance)
     _require_choice("--strategy", strategy, "ratio", "naive")
     job = Job(
@@ -102,6 +103,7 @@ def frontier(
     progress: Progress | None = None,
 ) -> Frontier:
     """The least cost at every utility, from the cheapest assignment to the most useful."""
+    warm_up()
     job = Job(load(instance), "frontier", None, time_limit, GAP, seed, points=max(points, 2))
     return run(job, build_frontier, progress)
 
@@ -110,10 +112,9 @@ def run(
     job: Job, finish: Callable[[Job, Snapshot, float], Outcome], progress: Progress | None
 ) -> Outcome:
     _require_amount("--time-limit", job.time_limit)
-    started = time.perf_counter()
-    snapshot = supervise(job, (lambda now: progress(_in_words(now))) if progress else None)
-    outcome = finish(job, snapshot, time.perf_counter() - started)
-    if snapshot.stopped == "interrupt":
+    snapshot, seconds = supervise(job, (lambda now: progress(_in_words(now))) if progress else None)
+    outcome = finish(job, snapshot, seconds)
+    if snapshot.stopped in ("interrupt", "terminate"):
         raise Interrupted(outcome)
     return outcome
 

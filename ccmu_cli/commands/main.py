@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -24,10 +26,13 @@ from ccmu_cli.commands import (
     validate,
 )
 from ccmu_cli.commands.shared import options
+from ccmu_cli.solvers.jobs.termination import Terminated, termination
+from ccmu_cli.solvers.jobs.worker import forking
 
+_TERMINATED = 143
 _EXIT_CODES = (
     "Exit codes: 0 an answer, 2 bad input, 3 proven impossible, "
-    "4 undecided, 130 interrupted, 1 a bug."
+    "4 undecided, 130 interrupted, 143 terminated, 1 a bug."
 )
 
 
@@ -59,6 +64,7 @@ def cli() -> None:
 
 def main(arguments: Sequence[str]) -> int:
     try:
+        # Handed the arguments, Click expands no wildcards on Windows, so ids stay as typed.
         return int(cli.main(list(arguments), "ccmu", standalone_mode=False) or 0)
     except SystemExit:
         if "_CCMU_COMPLETE" in os.environ:
@@ -72,9 +78,27 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def run() -> NoReturn:
+    """The ccmu command. Unlike `main`, it takes the whole process to be its own."""
+    _open_closed_streams()
     # The arrays are too thin for BLAS threads to help, and starting them takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(main(sys.argv[1:]))
+    forking.allow()
+    code = _TERMINATED
+    with suppress(Terminated):
+        termination.listen()
+        code = main(sys.argv[1:])
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    sys.exit(_TERMINATED if termination.is_requested else code)
+
+
+def _open_closed_streams() -> None:
+    """Otherwise the next file to be opened would take a closed stream's descriptor."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115

@@ -68,7 +68,7 @@ def by_highs(problem, gap, cap):
 
 
 @pytest.mark.parametrize("seed", seeds(30))
-def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch):
+def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch, forked):
     if seed % 2:
         monkeypatch.setattr(min_cost_flow, "PRIMAL_DUAL_ARCS", 0)
     problem = drawn(seed, 400)
@@ -83,7 +83,7 @@ def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", seeds(20))
-def test_the_optimum_equals_that_of_the_whole_model(seed, monkeypatch):
+def test_the_optimum_equals_that_of_the_whole_model(seed, monkeypatch, forked):
     # A first subproblem that is too small makes the proof rest on the widening.
     monkeypatch.setattr(exact_search, "FIRST_EFFORT", Effort(edges=4, nodes=5))
     for attempt in itertools.count(1000 * seed):
@@ -107,7 +107,7 @@ def test_the_lp_at_the_most_utility_equals_the_whole_lp(seed):
         assert ccmu.check(problem, result).reasons == []
 
 
-def test_a_sample_of_the_ties_gives_the_whole_lp(monkeypatch):
+def test_a_sample_of_the_ties_gives_the_whole_lp(monkeypatch, forked):
     monkeypatch.setattr(tie_sampling, "LEAST_TIES", 0)
     instance = generate(Recipe(900, 12, overlap=3, utilities="equal")).inline()
     problem = ccmu.load(instance | {"threshold": 700.5})

@@ -156,7 +156,7 @@ def test_a_huge_negative_utility_does_not_drown_the_others():
     )
 
 
-def test_the_size_of_the_greedy_heap_does_not_change_the_answer(monkeypatch):
+def test_the_size_of_the_greedy_heap_does_not_change_the_answer(monkeypatch, forked):
     problem = ccmu.load(generate(Recipe(400, 40)).inline())
     small = ccmu.greedy(problem).assignment
     monkeypatch.setattr(greedy, "_HEAP_CELLS", 10**6)

@@ -9,11 +9,14 @@ import click
 
 from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Messages
 from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError
+from ccmu_cli.solvers.jobs.termination import termination
 
 
 def report_failure(error: BaseException, as_json: bool) -> int:
     messages = Messages(as_json, quiet=False)
     match error:
+        case _ if termination.is_requested:
+            return messages.fail("unknown", reasons=["The run was told to stop (SIGTERM)."])
         case click.Abort() | KeyboardInterrupt():
             messages.fail("unknown", reasons=["The run was interrupted."])
             return INTERRUPTED

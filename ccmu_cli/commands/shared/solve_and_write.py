@@ -17,6 +17,7 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.report.formats import render
 from ccmu_cli.report.terminal.console import Terminal
 from ccmu_cli.solvers.jobs.termination import termination
+from ccmu_cli.solvers.jobs.worker.supervisor import warm_up
 
 
 def solve_and_write(
@@ -30,6 +31,7 @@ def solve_and_write(
 ) -> int:
     messages = Messages(as_json, quiet)
     check_outputs(outputs, OUTCOME_FORMATS, [file, settings.get("keep") or file])
+    warm_up()
     with ExitStack() as until_told:
         with messages.progress() as progress:
             problem = load(file, progress=progress)

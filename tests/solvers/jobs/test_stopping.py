@@ -1,5 +1,6 @@
 """Time limits and Ctrl-C. The solver is made to stall, so no test races the clock."""
 
+import json
 import os
 import signal
 import time
@@ -9,14 +10,13 @@ import pytest
 
 import ccmu_cli
 from ccmu_cli.model.errors import InternalError
-from ccmu_cli.solvers.jobs import worker
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.search import exact_search
 from tests.solvers.test_cases import CASES
 
 LONG_CYCLE = CASES / "long-cycle.yaml"
-pytestmark = pytest.mark.skipif(not worker.CAN_FORK, reason="the stalls reach the solver by fork")
+pytestmark = pytest.mark.usefixtures("forked")
 
 
 def stall(*_):
@@ -93,15 +93,46 @@ def test_a_wrong_answer_is_never_given_out(monkeypatch, ccmu, tmp_path, method, 
     assert not (tmp_path / "out.json").exists()
 
 
-def test_a_solver_that_dies_is_an_error(monkeypatch):
-    monkeypatch.setattr(exact_search, "relax", lambda *_: os._exit(9))
+def killed(*_):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def out_of_memory(*_):
+    raise MemoryError
+
+
+DEATHS = pytest.mark.parametrize(("death", "stop"), [(killed, "killed"), (out_of_memory, "memory")])
+
+
+@DEATHS
+def test_a_solver_short_of_memory_gives_the_best_so_far(monkeypatch, ccmu, tmp_path, death, stop):
+    monkeypatch.setattr(exact_search, "cost_divisor", death)
+    run = ccmu("solve", LONG_CYCLE, "-o", "best.json")
+    assert (run.code, run.err.count("bug")) == (0, 0)
+    assert "memory" in run.out.lower()
+    result = json.loads((tmp_path / "best.json").read_text())
+    assert (result["status"], result["stopped"], result["cost"]) == ("feasible", stop, 8)
+
+
+@DEATHS
+def test_a_solver_short_of_memory_before_any_answer_is_unknown(monkeypatch, ccmu, death, stop):
+    monkeypatch.setattr(exact_search, "relax", death)
+    run = ccmu("solve", CASES / "minimums-add-up.yaml", "--json")
+    assert (run.code, run.json["status"], run.json["stopped"]) == (4, "unknown", stop)
+    assert "memory" in run.json["reasons"][0].lower()
+
+
+def test_a_solver_that_crashes_is_an_error(monkeypatch):
+    def crash(*_):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        signal.signal(signal.SIGSEGV, signal.SIG_DFL)
+        os.kill(os.getpid(), signal.SIGSEGV)
+
+    monkeypatch.setattr(exact_search, "relax", crash)
     with pytest.raises(InternalError, match="ended early"):
         ccmu_cli.solve(LONG_CYCLE)
-
-
-def test_the_solver_also_runs_where_there_is_no_fork(monkeypatch):
-    monkeypatch.setattr(worker, "CAN_FORK", False)
-    assert ccmu_cli.solve(LONG_CYCLE).cost == 1
 
 
 def test_progress_shows_the_phase_the_cost_the_bound_and_the_gap():

@@ -1,0 +1,16 @@
+"""Whether workers are forked, which is quicker than a new interpreter and copies no problem.
+
+Forking runs every loaded library's fork handler, and OpenBLAS's freezes any thread that is
+using it. So only the ccmu command, which knows all of its threads, may ask for it.
+"""
+
+import os
+import sys
+
+IS_POSSIBLE = sys.platform == "linux"
+is_allowed = False
+
+
+def allow() -> None:
+    global is_allowed
+    is_allowed = IS_POSSIBLE and os.environ.get("CCMU_NO_FORK", "") in ("", "0")

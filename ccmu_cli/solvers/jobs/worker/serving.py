@@ -1,0 +1,121 @@
+"""The worker's side: loads the solvers, runs jobs and sends back what it finds."""
+
+from __future__ import annotations
+
+import ctypes
+import gc
+import io
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from ccmu_cli.model.errors import InternalError, InvalidInputError
+from ccmu_cli.solvers.jobs.job import Job, Send
+from ccmu_cli.solvers.jobs.worker.channel import Stage, receive, send
+from ccmu_cli.solvers.jobs.worker.lifetime import die_with_parent
+
+IDLE_SECONDS = 300.0
+"""A worker that gets no job for this long exits."""
+_RunJob = Callable[[Job, float, Send], None]
+
+
+def serve_one(job: Job, replies: io.FileIO, parent: int) -> None:
+    """The life of a forked worker, which has its job already."""
+    _detach()
+    if os.getppid() == parent:
+        with _reporting_failure(replies):
+            _run(_load_solvers(), job, replies)
+
+
+def serve_many() -> None:
+    """The life of a new interpreter, whose standard input and output are the pipes."""
+    if sys.platform != "win32":
+        _close_inherited()
+    requests, replies = io.FileIO(os.dup(0), "r"), io.FileIO(os.dup(1), "w")
+    _detach()
+    # The caller may want to remove or unmount its working directory.
+    os.chdir(os.sep)
+    with _reporting_failure(replies):
+        run_job = _load_solvers()
+        send(replies, Stage.READY)
+        while True:
+            _run(run_job, _next_job(requests), replies)
+            _release_memory()
+
+
+def _close_inherited() -> None:
+    """The caller's own pipes and sockets would otherwise stay open as long as the worker."""
+    try:
+        highest = max(map(int, os.listdir("/dev/fd")))  # noqa: PTH208
+    except OSError:
+        highest = 1024
+    os.closerange(3, highest + 1)
+
+
+def _detach() -> None:
+    die_with_parent()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if callable(signal.getsignal(signal.SIGTERM)):
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    quiet = os.open(os.devnull, os.O_RDWR)
+    for descriptor in (0, 1, 2):
+        os.dup2(quiet, descriptor)
+
+
+def _load_solvers() -> _RunJob:
+    # The collector would otherwise walk, and after a fork copy, all that is loaded.
+    gc.freeze()
+    gc.disable()
+    # The solvers import this one on first use, which would be on the job's clock.
+    import ortools.graph.python.max_flow  # noqa: F401
+
+    from ccmu_cli.solvers.jobs.run_job import run_job
+
+    gc.freeze()
+    gc.enable()
+    return run_job
+
+
+def _next_job(requests: io.FileIO) -> Job:
+    retirement = threading.Timer(IDLE_SECONDS, os._exit, [0])
+    retirement.start()
+    try:
+        job: Job = receive(requests)
+    except EOFError:
+        os._exit(0)
+    finally:
+        retirement.cancel()
+    return job
+
+
+def _run(run_job: _RunJob, job: Job, replies: io.FileIO) -> None:
+    deadline = time.monotonic() + job.time_limit
+    send(replies, Stage.STARTED)
+    run_job(job, deadline, partial(send, replies))
+    send(replies, Stage.DONE)
+
+
+@contextmanager
+def _reporting_failure(replies: io.FileIO) -> Iterator[None]:
+    try:
+        yield
+    except InvalidInputError as error:
+        send(replies, error)
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)
+        send(replies, MemoryError())
+    except Exception:
+        send(replies, InternalError(traceback.format_exc()))
+
+
+def _release_memory() -> None:
+    gc.collect()
+    # glibc keeps freed memory for itself until it is asked.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
