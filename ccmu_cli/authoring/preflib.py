@@ -18,7 +18,8 @@ import numpy as np
 from ccmu_cli.authoring.draft import Draft
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults, Place
-from ccmu_cli.files.tables.table import TableOptions, read_table
+from ccmu_cli.files.tables.options import TableOptions
+from ccmu_cli.files.tables.reader import read_table
 from ccmu_cli.files.text import composed, decode, label, read_bytes
 from ccmu_cli.model.arrays import spans
 from ccmu_cli.model.errors import Fault, InvalidInputError

@@ -71,7 +71,7 @@ def _unreadable(path: Path, error: Exception) -> Fault:
 def decode(data: bytes, file: str, faults: Faults, encoding: str | None = None) -> str:
     """The text, with no byte-order mark and with every line ending in a line feed."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
-        fix = "Give a text file here. For a spreadsheet, save it as .xlsx and run ccmu init on it."
+        fix = "Give a text file here. For a spreadsheet, run ccmu init on it."
         raise InvalidInputError(Fault("This is a workbook or other binary file.", fix, file))
     declared = _marked_encoding(data) or encoding
     try:

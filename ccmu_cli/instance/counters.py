@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccmu_cli.files import limits
-from ccmu_cli.files.tables.column import Column, Ids, encode, refuse_repeated_ids
+from ccmu_cli.files.tables.column import Column, encode
+from ccmu_cli.files.tables.ids import Ids, refuse_repeated_ids
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.costs.curves import tabulate
 from ccmu_cli.instance.costs.scope import Scope

@@ -9,7 +9,8 @@ import numpy as np
 
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Place
-from ccmu_cli.files.tables.column import Column, Ids, encode
+from ccmu_cli.files.tables.column import Column, encode
+from ccmu_cli.files.tables.ids import Ids
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.lists.copies import Platforms
 from ccmu_cli.instance.lists.roster import Items

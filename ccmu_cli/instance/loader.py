@@ -55,7 +55,7 @@ _STAND_INS = {
 
 def load_file(path: Path, progress: Callable[[str], None] | None = None) -> Problem:
     faults, file = Faults(), label(path)
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".ods", ".xls"):
         fix = f"Make an instance from it with: ccmu init {path.name} -o instance.yaml"
         raise InvalidInputError(Fault("This is a table, not an instance.", fix, file))
     progress = progress or (lambda _: None)

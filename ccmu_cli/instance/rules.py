@@ -14,7 +14,8 @@ from typing import Literal
 import numpy as np
 
 from ccmu_cli.files.faults import Place
-from ccmu_cli.files.tables.column import Column, Ids, folded
+from ccmu_cli.files.tables.column import Column, folded
+from ccmu_cli.files.tables.ids import Ids
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.costs.formula import Formula
 from ccmu_cli.instance.costs.scope import Scope, Setting

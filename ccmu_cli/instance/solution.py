@@ -15,7 +15,8 @@ from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
 from ccmu_cli.files.formula_guard import unguarded
 from ccmu_cli.files.tables.column import Column, trimmed, without_decimals
-from ccmu_cli.files.tables.table import TableOptions, parse_table
+from ccmu_cli.files.tables.options import TableOptions
+from ccmu_cli.files.tables.reader import parse_table
 from ccmu_cli.files.tables.workbook import is_workbook, sheet_names
 from ccmu_cli.files.text import decode, label, read_bytes
 from ccmu_cli.files.yaml_json import Document, parse
@@ -35,7 +36,7 @@ def read_solution(path: Path, problem: Problem) -> Solution:
     if re.match(r"\s*[{\[]", text) or path.suffix.lower() in (".json", ".yaml", ".yml"):
         solution = _from_result(Source(parse(text, file, faults), path.parent, faults))
     else:
-        solution = _from_table(data, file, problem, faults)
+        solution = _from_table(data if is_workbook(data) else text, file, problem, faults)
     faults.raise_errors()
     return solution
 
@@ -84,7 +85,7 @@ def _ids(source: Source, document: Document, key: str, values: Sequence[Any]) ->
     return source.id_column(values, lambda row: document.at(key, row)).texts()
 
 
-def _from_table(data: bytes, file: str, problem: Problem, faults: Faults) -> Solution:
+def _from_table(data: bytes | str, file: str, problem: Problem, faults: Faults) -> Solution:
     table = parse_table(data, file, TableOptions(), ["item", "platform"], faults)
     if not (table.positions("item") and table.positions("platform")):
         message = f"The columns item and platform are needed, and it has {listing(table.headings)}."
@@ -101,7 +102,7 @@ def _from_table(data: bytes, file: str, problem: Problem, faults: Faults) -> Sol
         )
     )
     unassigned = [item for item, platform in rows if not platform]
-    if is_workbook(data) and "unassigned" in sheet_names(data, file):
+    if isinstance(data, bytes) and "unassigned" in sheet_names(data, file):
         sheet = parse_table(data, file, TableOptions(sheet="unassigned"), ["item"], faults)
         unassigned += _as_ids(sheet["item"], problem.items)
     return Solution([row for row in rows if row[1]], None, unassigned, faults.warnings)

@@ -11,7 +11,8 @@ import numpy as np
 
 from ccmu_cli.files.faults import Faults, Place
 from ccmu_cli.files.tables.column import Column, encode
-from ccmu_cli.files.tables.table import Table, TableOptions, read_table
+from ccmu_cli.files.tables.reader import read_table
+from ccmu_cli.files.tables.table import Table
 from ccmu_cli.files.text import composed
 from ccmu_cli.files.yaml_json import Document
 from ccmu_cli.instance import schema, table_schema
@@ -37,8 +38,13 @@ class Source:
             path = self.folder / spec.file.replace("\\", "/")
         self.inputs.append(path)
         self.progress(f"Reading {path.name}")
-        options = TableOptions(spec.sheet, spec.encoding, spec.decimal)
-        return read_table(path, options, wanted, self.faults)
+        table = read_table(path, spec.options(), wanted, self.faults)
+        if not len(table.rows):
+            message, fix = "The table has a header and no rows.", "Check that it is the right file."
+            if table.unfiltered and len(table.unfiltered.rows):
+                message, fix = "Every row is left out.", "Check 'where' and 'unless'."
+            self.faults.warnings.append(table.at_header(message, fix))
+        return table
 
     def entries(self, key: str) -> Sequence[Any]:
         """An inline list."""

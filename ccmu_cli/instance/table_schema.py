@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from dataclasses import fields
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
+from ccmu_cli.files.tables.options import TableOptions
 from ccmu_cli.instance.field_types import (
     ID_SCHEMA,
     SCALAR_SCHEMA,
@@ -135,6 +137,9 @@ class Table(Section):
     """Leaves out the rows with one of these texts in any of these columns."""
     separator: Separator | None = None
     """Splits a cell that holds a list."""
+
+    def options(self) -> TableOptions:
+        return TableOptions(**{key.name: getattr(self, key.name) for key in fields(TableOptions)})
 
 
 class ItemTable(Table):

@@ -130,7 +130,7 @@ def test_a_misspelt_platform_is_one_error_that_names_both_tables(ccmu, write):
     run = ccmu(
         "init",
         write("f.csv", FORM).name,
-        write("r.csv", ROOMS.replace("Lab", "lab")).name,
+        write("r.csv", ROOMS.replace("Lab", "Labs")).name,
         "-o",
         "a.yaml",
     )

@@ -155,7 +155,7 @@ RANKED = {"layout": "ranked", "choices": ["a", "b"]}
         ({"bids": workbook(one=BIDS), "sheet": "onne"}, "Did you mean 'one'"),
         (
             {"bids": workbook(one=BIDS.replace("2.5", "=1+1"))},
-            "cell C2: A formula has no saved value",
+            "bids.csv:2, sheet one, column utility: A formula has no saved value",
         ),
         ({"bids": workbook(one=BIDS)[:900]}, "not a readable xlsx"),
     ],

@@ -14,7 +14,9 @@ from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
 from ccmu_cli.files.numbers import read_numbers
 from ccmu_cli.files.tables.column import Column, folded, without_decimals
-from ccmu_cli.files.tables.table import Table, TableOptions, parse_table
+from ccmu_cli.files.tables.options import TableOptions
+from ccmu_cli.files.tables.reader import parse_table
+from ccmu_cli.files.tables.table import Table
 from ccmu_cli.files.tables.workbook import is_workbook, sheet_names
 from ccmu_cli.files.text import label, read_bytes
 from ccmu_cli.model.errors import Fault, InvalidInputError

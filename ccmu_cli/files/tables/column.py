@@ -9,17 +9,40 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import repeat
+from itertools import chain
 
 import numpy as np
 
-from ccmu_cli.files.faults import Faults, Place
+from ccmu_cli.files.faults import Place
 from ccmu_cli.files.text import composed
-from ccmu_cli.model.arrays import Ints, Mask, factorize
-from ccmu_cli.model.errors import Fault
-from ccmu_cli.model.phrases import did_you_mean, listing, quoted
+from ccmu_cli.model.arrays import Ints, Mask, factorize, offsets
 
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+SPREADSHEET_ERRORS = frozenset(
+    [
+        "#N/A",
+        "#REF!",
+        "#VALUE!",
+        "#DIV/0!",
+        "#NAME?",
+        "#NUM!",
+        "#NULL!",
+        "#SPILL!",
+        "#CALC!",
+        "#ERROR!",
+        "#NV",
+        "#BEZUG!",
+        "#WERT!",
+        "#N/D",
+        "#N/B",
+        "#VALEUR!",
+        "#¡REF!",
+        "#¡VALOR!",
+        "#RIF!",
+        "#Н/Д",
+    ]
+)
+"""What a failed formula shows, in the commonest languages."""
 _WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))[.,]0+")
 
 
@@ -44,6 +67,11 @@ def without_decimals(text: str) -> str:
     """`1` for `1.0`, as spreadsheets and data frames write whole numbers."""
     match = _WHOLE.fullmatch(text)
     return match[1] if match else text
+
+
+def loose_key(text: str) -> str:
+    """Equal for names that differ only by case or spaces, or as `1.0` does from `1`."""
+    return without_decimals("".join(trimmed(text).casefold().split()))
 
 
 @dataclass(frozen=True)
@@ -80,6 +108,24 @@ class Column:
         values = [self.values[value] for value in used.tolist()]
         return Column(values, codes, lambda row: self.at(int(rows[row])), self.in_table)
 
+    def first_row(self, value: int) -> int:
+        return int(np.argmax(self.codes == value))
+
+    def distinct(self) -> Column:
+        """The first row of each value."""
+        first = np.full(len(self.values), -1)
+        first[self.codes[::-1]] = np.arange(len(self))[::-1]
+        return self.take(first[first >= 0])
+
+    def whole(self) -> Column:
+        """`1.0` is the id `1`, unless the column has both, or ids such as `1.1`."""
+        text = "".join(self.values)
+        if ".0" not in text and ",0" not in text:
+            return self
+        whole = self.mapped(without_decimals)
+        has_fractions = any(re.fullmatch(r"-?\d+[.,]\d+", name) for name in whole.values)
+        return self if has_fractions or len(whole.values) < len(self.values) else whole
+
     def where(self, row: int) -> str:
         place = self.at(row)("", None)
         if place.line:
@@ -87,91 +133,30 @@ class Column:
         return place.place or "another entry"
 
 
-@dataclass(frozen=True)
-class Ids:
-    """The ids of all items, or of all platforms, in canonical order."""
-
-    noun: str
-    names: list[str]
-    index: dict[str, int]
-    in_table: bool
-    origin: str = ""
-    """Words that say which table lists them."""
-
-    @classmethod
-    def of(cls, noun: str, column: Column) -> Ids:
-        names = canonical_order([name for name in column.values if name])
-        origin = f" in {column.at(0)('', None).file}" if column.in_table and names else ""
-        return cls(
-            noun, names, dict(zip(names, range(len(names)), strict=True)), column.in_table, origin
-        )
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def find(self, column: Column) -> Ints:
-        """The number of each row's id, or -1."""
-        values = column.values
-        found = np.fromiter(map(self.index.get, values, repeat(-1)), np.int64, len(values))
-        if (column.in_table or self.in_table) and (found < 0).any():
-            spellings: dict[str, int] = {}
-            for name, number in self.index.items():
-                whole = without_decimals(name)
-                spellings[whole] = -1 if whole in spellings else number
-            for value in np.flatnonzero(found < 0).tolist():
-                found[value] = spellings.get(without_decimals(values[value]), -1)
-        return found[column.codes]
-
-    def resolve(self, column: Column, faults: Faults) -> Ints:
-        """As `find`, with an error for each name that is unknown."""
-        found = self.find(column)
-
-        def describe(row: int) -> Fault:
-            if not (name := column[row]):
-                return column.at(row)(f"The {self.noun} is missing.", "Fill it in.")
-            message = f"{quoted(name)} is not one of the {self.noun}s{self.origin}."
-            if len(again := np.flatnonzero(column.codes == column.codes[row])[1:]):
-                places = [column.where(other) for other in again[:3].tolist()]
-                message += (
-                    f" It is also in {listing(places + [''] * (len(again) - len(places)), 3)}."
-                )
-            fix = did_you_mean(name, self.names, f"Add it to the {self.noun}s, or correct it.")
-            return column.at(row)(message, fix)
-
-        unknown = np.flatnonzero(found < 0)
-        is_first = column.empty[unknown]
-        is_first[np.unique(column.codes[unknown], return_index=True)[1]] = True
-        faults.each(unknown[is_first], describe)
-        return found
-
-
-def canonical_order(names: list[str]) -> list[str]:
-    """Alphabetical; but s2 before s10 where all the names are one prefix and a number."""
-    ordered = sorted(names)
-    prefix = ordered[0].rstrip("0123456789") if ordered else ""
-    if ordered and ordered[-1].startswith(prefix):
-        digits = "".join([name[len(prefix) :] for name in ordered])
-        if digits.isascii() and digits.isdigit():
-            ordered.sort(key=len)
-    return ordered
-
-
-def repeats(keys: Ints) -> tuple[Ints, Callable[[int], int]]:
-    """The rows whose key an earlier row has, and a way to find that earlier row."""
-    ordered = np.sort(keys)
-    repeated = np.zeros(len(keys), dtype=bool)
-    if (ordered[1:] == ordered[:-1]).any():
-        repeated[keys >= 0] = True
-        repeated[np.unique(keys, return_index=True)[1]] = False
-    return np.flatnonzero(repeated), lambda row: int(np.argmax(keys == keys[row]))
-
-
-def refuse_repeated_ids(noun: str, column: Column, numbers: Ints, faults: Faults) -> None:
-    rows, first = repeats(numbers)
-    faults.each(
-        rows,
-        lambda row: column.at(row)(
-            f"The {noun} {quoted(column[row])} is repeated from {column.where(first(row))}.",
-            "Keep one of the two, or give them different ids.",
-        ),
+def joined(columns: Sequence[Column]) -> Column:
+    """The filled cells of each row, with spaces between."""
+    if len(columns) == 1:
+        return columns[0]
+    left, right = joined(columns[:-1]).whole(), columns[-1].whole()
+    width = max(len(right.values), 1)
+    pairs, codes = factorize(left.codes * width + right.codes, len(left.values) * width)
+    values, recoded = encode(
+        [f"{left.values[k // width]} {right.values[k % width]}".strip() for k in pairs.tolist()]
     )
+    return replace(left, values=values, codes=recoded[codes])
+
+
+def chained(columns: Sequence[Column]) -> Column:
+    """The rows of several columns, end to end."""
+    if len(columns) == 1:
+        return columns[0]
+    values, recoded = encode(list(chain.from_iterable(column.values for column in columns)))
+    shifts = offsets(np.array([len(column.values) for column in columns]))
+    starts = offsets(np.array(list(map(len, columns))))
+    codes = [recoded[shifts[k] + column.codes] for k, column in enumerate(columns)]
+
+    def at(row: int) -> Place:
+        which = min(int(np.searchsorted(starts, row, "right")), len(columns)) - 1
+        return columns[which].at(row - int(starts[which]))
+
+    return Column(values, np.concatenate(codes), at, any(column.in_table for column in columns))

@@ -7,71 +7,97 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from ccmu_cli.files.tables.grid import HEADER_SEARCH, Coded, Grid, transpose
-from ccmu_cli.files.tables.header import find_header
+from ccmu_cli.files.tables.grid import Coded, Grid, grid_of
+from ccmu_cli.files.tables.header import HEADER_SEARCH, locate_header, search_depth
+from ccmu_cli.files.tables.options import TableOptions
 from ccmu_cli.model.errors import Fault, InvalidInputError
 
 BULK_CHARACTERS = 500_000
 """Below this, Arrow takes longer to import than it saves."""
 _HEAD_CHARACTERS = 1_000_000
 _DELIMITERS = "\t;,|"
+_MARKUP = re.compile(r"\s*<(?:!doctype|html|table|\?xml)\b", re.IGNORECASE)
 
 
-def read_delimited(text: str, file: str, wanted: Sequence[str]) -> Grid:
-    declared = re.match(r'"?sep=([\t;,|])"?\n', text)
-    if declared:
-        text = text[declared.end() - 1 :]
-    head = text[:_HEAD_CHARACTERS]
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(head, d, wanted))
-    top = _first_rows(head, delimiter)
-    position, _ = find_header(top, wanted)
-    header = top[position] if top else []
-
-    columns = None
-    if len(text) > BULK_CHARACTERS:
-        columns = _read_in_bulk(text, delimiter, position + 1, len(header))
-    if columns is None:
-        columns = transpose(_read_rows(text, delimiter, file)[position + 1 :], len(header), file)
-    return Grid(header, columns, position + 1, {";": ",", ",": "."}.get(delimiter))
+def read_delimited(text: str, file: str, options: TableOptions, wanted: Sequence[str]) -> Grid:
+    if _MARKUP.match(text):
+        fix = "Open it in a spreadsheet program, and save it as .xlsx or CSV."
+        raise InvalidInputError(Fault("This is a web page or XML, not a table.", fix, file))
+    # The standard library refuses long cells by default, and Arrow does not.
+    usual_limit = csv.field_size_limit(2**31 - 1)
+    try:
+        return _read(text, file, options, wanted)
+    finally:
+        csv.field_size_limit(usual_limit)
 
 
-def _first_rows(head: str, delimiter: str) -> list[list[str]]:
+def _read(text: str, file: str, options: TableOptions, wanted: Sequence[str]) -> Grid:
+    delimiter = options.delimiter
+    if declared := re.match(r'"?sep=([\t;,|])"?\n', text):
+        text, delimiter = text[declared.end() - 1 :], delimiter or declared[1]
+    if delimiter == " ":
+        text = (
+            re.sub(r"[ \t]{2,}|\t", " ", text).replace(" \n", "\n").replace("\n ", "\n").strip(" ")
+        )
+    head = text[: _HEAD_CHARACTERS * search_depth(options) // HEADER_SEARCH]
+    delimiter = delimiter or max(_DELIMITERS, key=lambda d: _fit(head, d, options, wanted))
+    mark = {";": ",", ",": "."}.get(delimiter)
+    top = _first_rows(head, delimiter, options)
+    header = locate_header(top, options, wanted)
+
+    if len(text) > BULK_CHARACTERS and not options.transpose and delimiter.isascii():
+        width = max(map(len, header.cells or top[header.start :][:1]), default=0)
+        # A header that the head has cut short is not trusted.
+        if len(top) > header.end and (columns := _read_in_bulk(text, delimiter, header.end, width)):
+            return Grid(header.cells, columns, header.end, usual_mark=mark)
+    rows = _read_rows(text, delimiter, file)
+    grid = grid_of(rows, locate_header(rows, options, wanted), options, file)
+    return replace(grid, usual_mark=mark)
+
+
+def _first_rows(head: str, delimiter: str, options: TableOptions) -> list[list[str]]:
     reader = csv.reader(io.StringIO(head), delimiter=delimiter, skipinitialspace=True)
     try:
-        return list(islice(reader, HEADER_SEARCH))
+        return list(islice(reader, search_depth(options)))
     except csv.Error:
         return []
 
 
-def _fit(head: str, delimiter: str, wanted: Sequence[str]) -> tuple[int, bool, int]:
+def _fit(
+    head: str, delimiter: str, options: TableOptions, wanted: Sequence[str]
+) -> tuple[int, bool, int]:
     """The right delimiter finds the headings, splits the header and gives even rows."""
-    rows = _first_rows(head, delimiter)
-    if not rows:
+    rows = _first_rows(head, delimiter, options)
+    header = locate_header(rows, options, wanted)
+    if not (below := rows[max(header.start, header.end - 1) :]):
         return -1, False, 0
-    position, hits = find_header(rows, wanted)
-    width = len(rows[position])
-    splits = width > 1 and (bool(hits) or position < 10)
+    width, hits = len(below[0]), header.hits
+    is_placed = options.header is not None or bool(options.skip_rows)
+    splits = width > 1 and (bool(hits) or is_placed or header.start < 10)
     # In a table of one column, a comma is part of the id.
     if hits and width == 1:
         return hits, False, delimiter == "\t"
-    return hits, splits, Counter(map(len, rows[position:]))[width] if splits else 0
+    return hits, splits, Counter(map(len, below))[width] if splits else 0
 
 
 def _read_rows(text: str, delimiter: str, file: str) -> list[list[str]]:
-    if '" ' in text:
+    spaces = "".join(space for space in " \t\xa0" if space != delimiter)
+    if any(f'"{space}' in text for space in spaces):
         # Spaces after a closing quote are harmless, though strict reading refuses them.
-        field = rf'(?<![^{delimiter}\n]) *("(?:[^"]|"")*") *(?=[{delimiter}\n]|\Z)'
+        ends = re.escape(delimiter) + "\n"
+        field = rf'(?<![^{ends}]) *("(?:[^"]|"")*")[{spaces}]*(?=[{ends}]|\Z)'
         text = re.sub(field, r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
     try:
         rows.extend(reader)
     except csv.Error as error:
-        fix = 'Close each quote that opens a cell, and write a quote inside it as "".'
+        fix = 'Put quotes round the whole cell, and write a quote inside it as "".'
         raise InvalidInputError(
             Fault(f"The row cannot be read: {error}.", fix, file, len(rows) + 1)
         ) from None
@@ -83,12 +109,13 @@ def _read_in_bulk(text: str, delimiter: str, skip: int, width: int) -> list[Code
     import pyarrow as pa
     import pyarrow.csv
 
-    if text.count('"') % 2:
+    data = text.encode()
+    if not width or not _quotes_end_cells(data, delimiter):
         return None
     names = list(map(str, range(width)))
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(text.encode()),
+            pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=names, skip_rows=skip, block_size=2**22),
             pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
@@ -108,3 +135,13 @@ def _read_in_bulk(text: str, delimiter: str, skip: int, width: int) -> list[Code
         codes = np.frombuffer(coded.indices.buffers()[1], np.int32, len(coded))
         columns.append((values, codes.astype(np.int64)))
     return columns
+
+
+def _quotes_end_cells(data: bytes, delimiter: str) -> bool:
+    """Arrow would read `"a"b` as `ab`, where the standard library refuses it."""
+    if b'"' not in data:
+        return True
+    characters = np.frombuffer(data + b"\n", np.uint8)
+    quotes = np.flatnonzero(characters == ord('"'))
+    after = characters[quotes[1::2] + 1]
+    return len(quotes) % 2 == 0 and bool(((after == ord(delimiter)) | (after == 10)).all())

@@ -6,33 +6,54 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+import numpy as np
+
 from ccmu_cli.files import limits
 from ccmu_cli.files.tables.column import encode
+from ccmu_cli.files.tables.header import Header
+from ccmu_cli.files.tables.options import TableOptions
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import Fault, InvalidInputError
-
-HEADER_SEARCH = 30
-"""How many rows may stand above the header."""
 
 Coded = tuple[list[str], Ints]
 
 
 @dataclass(frozen=True)
 class Grid:
-    header: list[str]
+    header: list[list[str]]
+    """Each row of headings."""
     columns: list[Coded]
     """The cells below the header. There may be more columns than headings."""
     header_row: int
-    """From 1, as a spreadsheet counts."""
+    """The last row of headings, from 1, or 0. In a transposed sheet it counts columns."""
+    file_rows: list[int] | None = None
+    """In a transposed sheet, the row that each column was."""
     usual_mark: str | None = None
     """The decimal mark that goes with the file's delimiter."""
     sheet: str | None = None
+    numeric: frozenset[str] = frozenset()
+    """The texts of a workbook's numeric cells that have a decimal point."""
 
 
-def transpose(rows: Sequence[Sequence[str]], width: int, file: str) -> list[Coded]:
-    width = max(width, max(map(len, rows), default=0))
+def grid_of(rows: list[list[str]], header: Header, options: TableOptions, file: str) -> Grid:
+    width = max(map(len, [*header.cells, *rows[header.end :]]), default=0)
     if width * len(rows) > limits.TABLE_CELLS:
         message = f"The table has more than the limit of {limits.TABLE_CELLS:,} cells."
         raise InvalidInputError(Fault(message, "Remove the columns that are not used.", file))
-    columns = [encode(column) for column in zip_longest(*rows, fillvalue="")]
-    return columns + [encode([""] * len(rows))] * (width - len(columns))
+    if options.transpose:
+        return _transposed(rows, header, options, width)
+    body = rows[header.end :]
+    columns = [encode(column) for column in zip_longest(*body, fillvalue="")]
+    columns += [encode([""] * len(body))] * (width - len(columns))
+    return Grid(header.cells, columns, header.end)
+
+
+def _transposed(rows: list[list[str]], header: Header, options: TableOptions, width: int) -> Grid:
+    filled = np.flatnonzero([bool("".join(row).strip()) for row in rows]) + 1
+    kept = filled[(filled > header.start) & ~options.skips(filled, filled.max(initial=0))].tolist()
+    lines: Sequence[list[str]] = [rows[k - 1] + [""] * (width - len(rows[k - 1])) for k in kept]
+    if options.header is not None and not options.header:
+        return Grid([], list(map(encode, lines)), 0, kept)
+    first = next((k for k in range(width) if any(line[k].strip() for line in lines)), 0)
+    columns = [encode(line[first + 1 :]) for line in lines]
+    return Grid([[line[first] for line in lines]], columns, first + 1, kept)

@@ -4,8 +4,70 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
-from ccmu_cli.files.tables.column import folded
+import numpy as np
+
+from ccmu_cli.files.tables.column import folded, trimmed
+from ccmu_cli.files.tables.options import TableOptions
+
+HEADER_SEARCH = 30
+"""How many rows may stand above the header."""
+_FAR = 2**62
+
+
+@dataclass(frozen=True)
+class Header:
+    cells: list[list[str]]
+    """Each row of headings."""
+    start: int
+    """How many rows stand above the table."""
+    end: int
+    """How many stand above its first row of cells."""
+    hits: int
+    """How many of the wanted headings it has."""
+
+
+def search_depth(options: TableOptions) -> int:
+    """How many rows `locate_header` looks at."""
+    skipped = 0
+    for first, last in sorted(options.skip_rows):
+        if 0 < first <= skipped + HEADER_SEARCH:
+            skipped = max(skipped, last)
+    return max([skipped, *(options.header or ())]) + HEADER_SEARCH
+
+
+def locate_header(rows: list[list[str]], options: TableOptions, wanted: Sequence[str]) -> Header:
+    rows = rows[: search_depth(options)]
+    keys = set(map(heading_key, wanted))
+    if options.header:
+        cells = [rows[row - 1] if row <= len(rows) else [] for row in options.header]
+        start, end = min(options.header) - 1, max(options.header)
+        hits = len(keys.intersection(heading_key(cell) for row in cells for cell in row))
+    else:
+        skipped = options.skips(np.arange(len(rows)) + 1, _FAR)
+        rows = [[] if skip else row for row, skip in zip(rows, skipped, strict=True)]
+        if options.header is not None:
+            start = next((k for k, row in enumerate(rows) if "".join(row).strip()), 0)
+            return Header([], start, start, 0)
+        start, hits = find_header(rows, [] if options.transpose else wanted)
+        cells, end = rows[start : start + 1], start + 1
+    if options.transpose:
+        labels = [heading_key(next(filter(str.strip, row), "")) for row in rows]
+        named = [k for k, label in enumerate(labels) if label in keys]
+        start, hits = start if options.header else min([start, *named]), len(named)
+    return Header(cells, start, end, hits)
+
+
+def heading_cells(header: list[list[str]], width: int) -> list[list[str]]:
+    """The filled cells above each column. An empty one continues its left neighbour."""
+    rows = [list(map(trimmed, row)) + [""] * (width - len(row)) for row in header]
+    stacks = [[row[k] for row in rows] for k in range(width)]
+    for left, stack in pairwise(stacks):
+        if (lead := next((k for k, cell in enumerate(stack) if cell), 0)) > 0:
+            stack[:lead] = left[:lead]
+    return [list(filter(None, stack)) for stack in stacks]
 
 
 def heading_key(heading: str) -> str:

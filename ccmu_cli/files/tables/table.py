@@ -1,52 +1,82 @@
-"""A table file as named, trimmed columns that know their rows."""
+"""A table as named, trimmed columns that know their rows."""
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ccmu_cli.files import limits
-from ccmu_cli.files.faults import Faults, Place
 from ccmu_cli.files.numbers import AmbiguousNumberError, read_table_numbers
-from ccmu_cli.files.tables.column import Column, trimmed
-from ccmu_cli.files.tables.delimited import read_delimited
-from ccmu_cli.files.tables.grid import Grid
+from ccmu_cli.files.tables.column import Column, joined
 from ccmu_cli.files.tables.header import heading_key
-from ccmu_cli.files.tables.workbook import is_workbook, read_workbook
-from ccmu_cli.files.text import decode, label, read_bytes
-from ccmu_cli.model.arrays import Floats
+from ccmu_cli.files.tables.options import Condition
+from ccmu_cli.files.tables.patterns import captures, matching
+from ccmu_cli.files.workbooks.sheet import UNCOMPUTED, uncomputed_formula
+from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
 
+_BY_NUMBER = re.compile(r"column([1-9][0-9]{0,8})")
 
-@dataclass(frozen=True)
-class TableOptions:
-    """How to read a file, where it cannot be told from the file itself."""
 
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
+def column_number(heading: str) -> int | None:
+    """3 for `column 3`."""
+    match = _BY_NUMBER.fullmatch(heading_key(heading))
+    return int(match[1]) if match else None
 
 
 @dataclass(frozen=True)
 class Table:
     file: str
     headings: list[str]
+    """Under several header rows, their cells joined by spaces; under none, `column 1` on."""
     columns: list[Column]
+    heading_cells: list[list[str]]
+    """The filled header cells of each column, from the top."""
+    column_numbers: list[int]
+    """Where each column stands in the file, from 1."""
+    rows: Ints
+    """Where each row stands in the file, from 1."""
     header_row: int
+    sheet: str | None
     usual_mark: str | None
     decimal: str | None
+    numeric: frozenset[str]
+    """The texts of a workbook's numeric cells that have a decimal point."""
+    unfiltered: Table | None = None
+    """The table before `where`, `unless` and `skip_columns`, if they left anything out."""
 
     def at_header(self, message: str, fix: str | None) -> Fault:
-        return Fault(message, fix, self.file, self.header_row)
+        return Fault(message, fix, self.file, self.header_row or None)
+
+    @cached_property
+    def _by_heading(self) -> dict[str, list[int]]:
+        whole, by_cell = defaultdict(list), defaultdict(list)
+        for k, (heading, cells) in enumerate(zip(self.headings, self.heading_cells, strict=True)):
+            if heading:
+                whole[heading_key(heading)].append(k)
+            for key in set(map(heading_key, cells)) if len(cells) > 1 else ():
+                by_cell[key].append(k)
+        return dict(by_cell | whole)
 
     def positions(self, heading: str) -> list[int]:
-        key = heading_key(heading)
-        return [k for k, other in enumerate(self.headings) if other and heading_key(other) == key]
+        if found := self._by_heading.get(heading_key(heading)):
+            return found
+        number = column_number(heading)
+        return [self.column_numbers.index(number)] if number in self.column_numbers else []
+
+    def like(self, pattern: str) -> dict[int, list[str]]:
+        """The columns whose heading fits a pattern, with what each * stands for."""
+        found = {}
+        for k, (heading, cells) in enumerate(zip(self.headings, self.heading_cells, strict=True)):
+            fits = (captures(pattern, text) for text in [*reversed(cells), heading])
+            if parts := next(filter(None, fits), None):
+                found[k] = parts
+        return found
 
     def position(self, heading: str) -> int:
         found = self.positions(heading)
@@ -55,75 +85,74 @@ class Table:
             fix = did_you_mean(heading, known, f"Its columns are {listing(known, 12)}.")
             raise InvalidInputError(self.at_header(f"There is no column {quoted(heading)}.", fix))
         if len(found) > 1:
-            columns = listing([str(position + 1) for position in found])
-            message = f"The heading {quoted(heading)} is repeated, in columns {columns}."
-            raise InvalidInputError(self.at_header(message, "Rename or remove all but one."))
+            numbers = [str(self.column_numbers[position]) for position in found]
+            message = f"The heading {quoted(heading)} is repeated, in columns {listing(numbers)}."
+            fix = f"Rename all but one, or name it by its place, as 'column {numbers[0]}'."
+            raise InvalidInputError(self.at_header(message, fix))
         return found[0]
 
+    def column(self, position: int) -> Column:
+        """A column that is about to be used, and so must have all of its values."""
+        column = self.columns[position]
+        if self.sheet is not None and UNCOMPUTED in column.values:
+            row = column.first_row(column.values.index(UNCOMPUTED))
+            raise uncomputed_formula(column.at(row))
+        return column
+
     def __getitem__(self, heading: str) -> Column:
-        return self.columns[self.position(heading)]
+        return self.column(self.position(heading))
+
+    def ids(self, headings: Sequence[str]) -> Column:
+        """One column, or several joined by spaces."""
+        return joined([self[heading] for heading in headings])
+
+    def left_out(self, headings: Sequence[str]) -> Column | None:
+        """The ids in the rows that `where` and `unless` left out."""
+        if self.unfiltered is None:
+            return None
+        gone = np.flatnonzero(~np.isin(self.unfiltered.rows, self.rows))
+        numbers = [self.column_numbers[self.position(heading)] for heading in headings]
+        at = map(self.unfiltered.column_numbers.index, numbers)
+        return joined([self.unfiltered.columns[position].take(gone) for position in at])
+
+    def take(self, rows: Ints) -> Table:
+        if len(rows) == len(self.rows):
+            return self
+        return replace(self, columns=[c.take(rows) for c in self.columns], rows=self.rows[rows])
+
+    def only(self, positions: Sequence[int]) -> Table:
+        return replace(
+            self,
+            headings=[self.headings[k] for k in positions],
+            columns=[self.columns[k] for k in positions],
+            heading_cells=[self.heading_cells[k] for k in positions],
+            column_numbers=[self.column_numbers[k] for k in positions],
+        )
+
+    def matches_any(self, condition: Condition) -> Mask:
+        found = np.zeros(len(self.rows), dtype=bool)
+        for heading, texts in condition.items():
+            found |= matching(self[heading], texts)
+        return found
+
+    def passing(self, where: Condition, unless: Condition) -> Ints:
+        kept = ~self.matches_any(unless)
+        for heading, texts in where.items():
+            kept &= matching(self[heading], texts)
+        return np.flatnonzero(kept)
 
     def numbers(self, column: Column, texts: Sequence[str] | None = None) -> Floats:
         """The number of each distinct value, or NaN. `texts` may stand in for the values."""
+        texts = texts or column.values
+        # A numeric cell has no locale, so it says nothing of the mark in the cells of text.
+        exact = [k for k, text in enumerate(texts) if text in self.numeric] if self.numeric else []
+        typed = ["0" if text in self.numeric else text for text in texts] if exact else texts
         try:
-            return read_table_numbers(texts or column.values, self.usual_mark, self.decimal)
+            numbers = read_table_numbers(typed, self.usual_mark, self.decimal)
         except AmbiguousNumberError as error:
-            row = int(np.argmax(column.codes == error.position))
+            row = column.first_row(error.position)
             message = f"{quoted(column[row])} could have a decimal mark or a thousands separator."
             fix = 'Add decimal: "," or decimal: "." beside the table\'s file.'
             raise InvalidInputError(column.at(row)(message, fix)) from None
-
-
-def read_table(path: Path, options: TableOptions, wanted: Sequence[str], faults: Faults) -> Table:
-    """`wanted` are headings that tell the header from the rows above it."""
-    return parse_table(read_bytes(path, limits.TABLE_BYTES), label(path), options, wanted, faults)
-
-
-def parse_table(
-    data: bytes, file: str, options: TableOptions, wanted: Sequence[str], faults: Faults
-) -> Table:
-    if is_workbook(data):
-        grid = read_workbook(data, file, options.sheet, wanted)
-    else:
-        grid = read_delimited(decode(data, file, faults, options.encoding), file, wanted)
-    if not any(map(trimmed, grid.header)):
-        raise InvalidInputError(Fault("The table is empty.", "Give it a header and rows.", file, 1))
-    headings = [trimmed(heading) for heading in grid.header]
-    headings += [""] * (len(grid.columns) - len(headings))
-    columns = [
-        _trim(Column(*coded, partial(_cell, file, grid, heading or str(k + 1)), in_table=True))
-        for k, (heading, coded) in enumerate(zip(headings, grid.columns, strict=True))
-    ]
-    blank = np.logical_and.reduce([column.empty for column in columns])
-    if blank.any():
-        columns = [column.take(np.flatnonzero(~blank)) for column in columns]
-    if grid.sheet is None:
-        _refuse_overflowing_rows(headings, columns, faults)
-    used = [k for k, column in enumerate(columns) if headings[k] or any(column.values)]
-    headings, columns = [headings[k] for k in used], [columns[k] for k in used]
-    return Table(file, headings, columns, grid.header_row, grid.usual_mark, options.decimal)
-
-
-def _cell(file: str, grid: Grid, heading: str, row: int) -> Place:
-    place = f"{f'sheet {grid.sheet}, ' if grid.sheet else ''}column {heading}"
-    return partial(Fault, file=file, line=grid.header_row + 1 + row, place=place)
-
-
-def _trim(column: Column) -> Column:
-    joined = "".join(column.values)
-    if joined.isascii() and joined.isprintable() and " " not in joined:
-        return column
-    return column.mapped(trimmed)
-
-
-def _refuse_overflowing_rows(headings: list[str], columns: list[Column], faults: Faults) -> None:
-    """A cell past the last heading means that an unquoted delimiter has shifted the row."""
-    named = max(k for k, heading in enumerate(headings) if heading) + 1
-    for column in columns[named:][:1]:
-        faults.each(
-            np.flatnonzero(~column.empty),
-            lambda row: columns[named].at(row)(
-                f"The row has more cells than the header: {quoted(columns[named][row])} is extra.",
-                "Quote a cell that holds the delimiter, or give the column a heading.",
-            ),
-        )
+        numbers[exact] = read_table_numbers([texts[k] for k in exact], None, ".")
+        return numbers

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ccmu_cli.files import limits
-from ccmu_cli.files.tables.column import Column, Ids, canonical_order
+from ccmu_cli.files.tables.column import Column
+from ccmu_cli.files.tables.ids import Ids, canonical_order
 from ccmu_cli.model.arrays import Ints, Mask, Ragged, offsets
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import quoted

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.files import limits
-from ccmu_cli.files.tables.column import Column, Ids, encode, refuse_repeated_ids, repeats
+from ccmu_cli.files.tables.column import Column, encode
+from ccmu_cli.files.tables.ids import Ids, refuse_repeated_ids, repeats
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.lists.copies import Platforms
 from ccmu_cli.instance.lists.edge_layouts import BANNED, Pairs

@@ -12,14 +12,8 @@ import numpy as np
 
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Place
-from ccmu_cli.files.tables.column import (
-    Column,
-    Ids,
-    canonical_order,
-    folded,
-    refuse_repeated_ids,
-    without_decimals,
-)
+from ccmu_cli.files.tables.column import Column, folded, without_decimals
+from ccmu_cli.files.tables.ids import Ids, canonical_order, refuse_repeated_ids
 from ccmu_cli.files.tables.table import Table
 from ccmu_cli.instance import schema, table_schema
 from ccmu_cli.instance.costs.formula import Formula

@@ -1,0 +1,46 @@
+"""Matches cells and headings against texts in which a * stands for anything."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ccmu_cli.files.tables.column import Column, loose_key
+from ccmu_cli.model.arrays import Mask
+
+
+@lru_cache(maxsize=4096)
+def _compiled(pattern: str) -> re.Pattern[str]:
+    first, *middle, last = map(re.escape, " ".join(pattern.split()).split("*"))
+    # Each inner * ends as early as it can and is never tried again, so no pattern is slow.
+    inner = "".join(f"(?>(.*?){text})" for text in middle)
+    return re.compile(f"{first}{inner}(.*){last}", re.IGNORECASE)
+
+
+def captures(pattern: str, text: str) -> list[str] | None:
+    """What each * stands for. None if the text does not match, or the pattern has no *."""
+    match = _compiled(pattern).fullmatch(" ".join(text.split())) if "*" in pattern else None
+    return [part.strip() for part in match.groups()] if match and text else None
+
+
+def filled_in(template: str, parts: Sequence[str]) -> str:
+    """The template with the last of the parts in place of its stars."""
+    texts = template.split("*")
+    if not 0 < len(texts) - 1 <= len(parts):
+        return template
+    ends = [*parts[len(parts) - len(texts) + 1 :], ""]
+    return "".join(text + end for text, end in zip(texts, ends, strict=True)).strip()
+
+
+def matching(column: Column, texts: Sequence[str]) -> Mask:
+    """The rows whose cell is one of the texts, whatever its case and spaces."""
+    wanted = set(map(loose_key, texts))
+    patterns = [_compiled(text) for text in wanted if "*" in text]
+    found = [
+        key in wanted or (key != "" and any(pattern.fullmatch(key) for pattern in patterns))
+        for key in map(loose_key, column.values)
+    ]
+    return np.array(found, dtype=bool)[column.codes]

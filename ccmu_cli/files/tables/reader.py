@@ -1,0 +1,138 @@
+"""Reads a table file: finds its header, trims its cells, and leaves out what it is told to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ccmu_cli.files import limits
+from ccmu_cli.files.faults import Faults, Place
+from ccmu_cli.files.tables.column import Column, trimmed
+from ccmu_cli.files.tables.delimited import read_delimited
+from ccmu_cli.files.tables.grid import Grid
+from ccmu_cli.files.tables.header import heading_cells
+from ccmu_cli.files.tables.options import TableOptions
+from ccmu_cli.files.tables.table import Table, column_number
+from ccmu_cli.files.tables.workbook import is_workbook, read_workbook
+from ccmu_cli.files.text import decode, label, read_bytes
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.phrases import quoted
+
+
+def read_table(path: Path, options: TableOptions, wanted: Sequence[str], faults: Faults) -> Table:
+    """`wanted` are the headings in use. They tell the header from the rows above it."""
+    return parse_table(read_bytes(path, limits.TABLE_BYTES), label(path), options, wanted, faults)
+
+
+def parse_table(
+    data: bytes | str, file: str, options: TableOptions, wanted: Sequence[str], faults: Faults
+) -> Table:
+    """From a file's bytes, or from its text once decoded."""
+    named = [*wanted, *options.where, *options.unless]
+    if isinstance(data, bytes) and is_workbook(data):
+        grid = read_workbook(data, file, options, named)
+    else:
+        text = data if isinstance(data, str) else decode(data, file, faults, options.encoding)
+        grid = read_delimited(text, file, options, named)
+    whole = _table_of(grid, file, options, named)
+    table = whole.take(whole.passing(options.where, options.unless))
+    if options.skip_columns:
+        table = _without_columns(table, options.skip_columns)
+    if grid.sheet is None and grid.header and not options.transpose:
+        last = max(number for number, heading in _numbered(whole) if heading)
+        if last + 1 not in map(column_number, named):
+            _refuse_overflowing_rows(table, last + 1, faults)
+    if not wanted:
+        # Any column may be used.
+        for position in range(len(table.columns)):
+            table.column(position)
+    return table if table is whole else replace(table, unfiltered=whole)
+
+
+def _numbered(table: Table) -> list[tuple[int, str]]:
+    return list(zip(table.column_numbers, table.headings, strict=True))
+
+
+def _table_of(grid: Grid, file: str, options: TableOptions, wanted: Sequence[str]) -> Table:
+    """Without blank rows, skipped rows, and columns that have neither a heading nor a cell."""
+    numbers = grid.file_rows or list(range(1, len(grid.columns) + 1))
+    cells = heading_cells(grid.header, len(grid.columns))
+    headings = list(map(" ".join, cells)) if grid.header else [f"column {k}" for k in numbers]
+    columns = [
+        _trim(Column(*coded, partial(_cell, file, grid, number, " ".join(above)), in_table=True))
+        for number, above, coded in zip(numbers, cells, grid.columns, strict=True)
+    ]
+    if not any(cells) and (grid.header or not any(any(column.values) for column in columns)):
+        if options.header and not options.transpose:
+            message = f"Row {options.header[-1]} has no headings."
+            raise InvalidInputError(Fault(message, "Correct 'header'.", file, options.header[-1]))
+        raise InvalidInputError(Fault("The table is empty.", "Give it a header and rows.", file, 1))
+    rows = grid.header_row + 1 + np.arange(len(columns[0]))
+    kept = ~np.logical_and.reduce([column.empty for column in columns])
+    if options.skip_rows and not options.transpose:
+        kept &= ~options.skips(rows, rows[kept].max(initial=grid.header_row))
+    table = Table(
+        file,
+        headings,
+        columns,
+        cells,
+        numbers,
+        rows,
+        numbers[0] if options.transpose else grid.header_row,
+        grid.sheet,
+        grid.usual_mark,
+        options.decimal,
+        grid.numeric,
+    ).take(np.flatnonzero(kept))
+    named = set(map(column_number, [*wanted, *options.skip_columns]))
+    used = [
+        k
+        for k, column in enumerate(table.columns)
+        if cells[k] or numbers[k] in named or any(column.values)
+    ]
+    return table.only(used or [0])
+
+
+def _cell(file: str, grid: Grid, number: int, heading: str, row: int) -> Place:
+    line, column = grid.header_row + 1 + row, heading or number
+    if grid.file_rows:
+        line, column = number, line
+    place = f"{f'sheet {grid.sheet}, ' if grid.sheet else ''}column {column}"
+    return partial(Fault, file=file, line=line, place=place)
+
+
+def _trim(column: Column) -> Column:
+    joined = "".join(column.values)
+    if joined.isascii() and joined.isprintable() and " " not in joined:
+        return column
+    return column.mapped(trimmed)
+
+
+def _without_columns(table: Table, names: Sequence[str]) -> Table:
+    """A name that fits no column is an error, since the column that it meant would be read."""
+    skipped = {
+        position
+        for name in names
+        for position in table.positions(name) or table.like(name) or [table.position(name)]
+    }
+    if len(skipped) == len(table.columns):
+        raise InvalidInputError(table.at_header("Every column is skipped.", "Skip fewer."))
+    return table.only([k for k in range(len(table.columns)) if k not in skipped])
+
+
+def _refuse_overflowing_rows(table: Table, number: int, faults: Faults) -> None:
+    """A cell past the last heading means that an unquoted delimiter has shifted the row."""
+    if number in table.column_numbers:
+        column = table.columns[table.column_numbers.index(number)]
+        faults.each(
+            np.flatnonzero(~column.empty),
+            lambda row: column.at(row)(
+                f"The row has more cells than the header: {quoted(column[row])} is extra.",
+                "Quote a cell that holds the delimiter. "
+                f"If it is a note, add 'skip_columns: [column {number}]'.",
+            ),
+        )

@@ -1,0 +1,98 @@
+"""What the readers of all kinds of workbook share: a sheet, a cell's text, and the limits."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import math
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from ccmu_cli.files import limits
+from ccmu_cli.files.faults import Place
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.phrases import plain
+
+UNCOMPUTED = "#UNCOMPUTED!"
+"""The text of a formula that has no saved value."""
+
+Area = tuple[int, int, int, int]
+"""Top, left, bottom and right, from 0 and with both ends included."""
+
+
+@dataclass
+class Cells:
+    rows: list[list[str]] = field(default_factory=list)
+    numeric: set[str] = field(default_factory=set)
+    """The texts of the numeric cells that have a decimal point."""
+    merged: list[Area] = field(default_factory=list)
+
+    def shown(self, value: object) -> str:
+        if isinstance(value, bool):
+            return str(value).upper()
+        if isinstance(value, int | float):
+            text = str(plain(value)) if math.isfinite(value) else "#NUM!"
+            if "." in text:
+                self.numeric.add(text)
+            return text
+        if isinstance(value, datetime.datetime | datetime.time):
+            return str(value).removesuffix(" 00:00:00").removesuffix(":00")
+        return str(value)
+
+    def add_row(self, texts: list[str]) -> None:
+        while texts and not texts[-1]:
+            texts.pop()
+        self.rows.append(texts)
+
+    def put(self, row: int, column: int, text: str) -> None:
+        self.rows += [[] for _ in range(row + 1 - len(self.rows))]
+        self.rows[row] += [""] * (column + 1 - len(self.rows[row]))
+        self.rows[row][column] = text
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    visible: bool
+    read: Callable[[int | None], Cells]
+    """Takes the most rows that are wanted, or None for all."""
+
+
+def unzipped(data: bytes, file: str) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    require_few_bytes(sum(part.file_size for part in archive.infolist()), file)
+    return archive
+
+
+def require_few_bytes(size: int, file: str) -> None:
+    if size > limits.WORKBOOK_BYTES:
+        message = (
+            f"The workbook unzips to more than the limit of {limits.WORKBOOK_BYTES >> 20} MiB."
+        )
+        raise InvalidInputError(Fault(message, "Save the sheet as CSV.", file))
+
+
+def require_few_cells(cells: int, file: str, what: str = "sheet") -> None:
+    if cells > limits.WORKBOOK_CELLS:
+        message = f"The {what} spans more than the limit of {limits.WORKBOOK_CELLS:,} cells."
+        raise InvalidInputError(Fault(message, "Delete stray far cells, or save it as CSV.", file))
+
+
+def uncomputed_formula(at: Place) -> InvalidInputError:
+    fix = "Open the workbook in a spreadsheet program, have it recalculate, and save it."
+    return InvalidInputError(at("A formula has no saved value.", fix))
+
+
+@contextmanager
+def refusing_damage(file: str, kind: str) -> Iterator[None]:
+    """A damaged file fails in too many ways to list, and calamine's panic is no Exception."""
+    try:
+        yield
+    except (InvalidInputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:
+        message = f"This is not a readable {kind} workbook ({error})."
+        fix = "Save it again as .xlsx or CSV, with no password."
+        raise InvalidInputError(Fault(message, fix, file)) from None

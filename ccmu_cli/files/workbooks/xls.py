@@ -1,0 +1,111 @@
+"""Surveys an Excel 97 workbook: the records of [MS-XLS], in a compound file of [MS-CFB]."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from struct import unpack_from
+
+from ccmu_cli.files.workbooks.calamine import Survey, open_surveyed
+from ccmu_cli.files.workbooks.sheet import Sheet, require_few_bytes, require_few_cells
+
+_LAST_SECTOR = 0xFFFFFFFA
+_END, _PASSWORD, _SHEET, _STRINGS, _DIMENSIONS = 0x0A, 0x2F, 0x85, 0xFC, 0x200
+_FORMULA, _NUMBERS, _BOOLEAN_OR_ERROR = 0x06, 0xBD, 0x205
+_CELLS = (_FORMULA, _NUMBERS, _BOOLEAN_OR_ERROR, 0xD6, 0xFD, 0x203, 0x204, 0x27E)
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
+
+
+def open_xls(data: bytes, file: str) -> list[Sheet]:
+    require_few_bytes(len(data), file)
+    stream = _workbook_stream(data)
+    starts = []
+    for kind, body in _records(stream, 0):
+        if kind == _PASSWORD:
+            raise ValueError("it is encrypted")
+        if kind == _STRINGS and unpack_from("<I", body, 4)[0] > len(stream):
+            raise ValueError("it counts more strings than it holds")
+        if kind == _SHEET:
+            starts.append(unpack_from("<I", body)[0])
+    if len(set(starts)) < len(starts):
+        raise ValueError("two sheets start at one place")
+    surveys, cells = [], 0
+    for start in starts:
+        surveys.append(survey := _survey(stream, start))
+        require_few_cells(cells := cells + survey.height * survey.width, file, "workbook")
+    return open_surveyed(data, file, "xls", surveys)
+
+
+def _survey(stream: bytes, start: int) -> Survey:
+    survey = Survey()
+    for kind, body in _records(stream, start):
+        if kind == _DIMENSIONS and len(body) == 14:
+            top, bottom, left, right = unpack_from("<IIHH", body)
+            if max(top, bottom) > 2**16 or max(left, right) > 2**8:
+                raise ValueError("a sheet is larger than the format allows")
+        elif kind in _CELLS:
+            row, column = unpack_from("<HH", body)
+            survey.reach(row, column + (len(body) - 12) // 6 if kind == _NUMBERS else column)
+            code = None
+            if kind == _BOOLEAN_OR_ERROR and body[7]:
+                code = body[6]
+            elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
+                code = body[8]
+            if code is not None:
+                survey.failed.append(((row, column, row, column), _ERRORS.get(code, "#N/A")))
+    return survey
+
+
+def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
+    while position + 4 <= len(stream):
+        kind, size = unpack_from("<HH", stream, position)
+        if kind == _END:
+            return
+        position += 4 + size
+        yield kind, stream[position - size : position]
+
+
+def _workbook_stream(data: bytes) -> bytes:
+    (shift,) = unpack_from("<H", data, 30)
+    tables, directory, _, cutoff, small_table, _, more = unpack_from("<7I", data, 44)
+    if shift not in (9, 12) or tables > len(data) >> shift:
+        raise ValueError("its header is damaged")
+    size = 1 << shift
+    sectors = data[size:]
+    listed = _numbers(data[76:512])
+    while more < _LAST_SECTOR:
+        *further, more = _numbers(sectors[more * size : (more + 1) * size])
+        listed += further
+        if len(listed) > len(data) // 4:
+            raise ValueError("its sectors form a loop")
+    table = _numbers(b"".join(sectors[k * size : (k + 1) * size] for k in listed[:tables]))
+    entries = _chain(sectors, size, table, directory)
+    streams = {
+        entries[k : k + 64].decode("utf-16-le", "replace").partition("\0")[0]: unpack_from(
+            "<II", entries, k + 116
+        )
+        for k in reversed(range(0, len(entries) - 127, 128))
+    }
+    if not (found := streams.get("Workbook") or streams.get("Book")):
+        raise ValueError("it is encrypted" if "EncryptedPackage" in streams else "it has no sheets")
+    start, length = found
+    if length > len(data):
+        raise ValueError("it is cut short")
+    if length < cutoff:
+        # A short stream lies in small sectors, inside the stream of the first entry.
+        small = _chain(sectors, size, table, unpack_from("<I", entries, 116)[0])
+        return _chain(small, 64, _numbers(_chain(sectors, size, table, small_table)), start)
+    return _chain(sectors, size, table, start)
+
+
+def _numbers(data: bytes) -> list[int]:
+    return list(unpack_from(f"<{len(data) // 4}I", data))
+
+
+def _chain(sectors: bytes, size: int, table: Sequence[int], sector: int) -> bytes:
+    parts = []
+    while sector < _LAST_SECTOR:
+        parts.append(sectors[sector * size : (sector + 1) * size])
+        if len(parts) > len(sectors) // size + 1:
+            raise ValueError("its sectors form a loop")
+        sector = table[sector]
+    return b"".join(parts)

@@ -1,0 +1,94 @@
+"""Reads xlsx with openpyxl, and looks in the markup for what its quick mode leaves out."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from functools import partial
+from typing import Any
+
+from ccmu_cli.files.workbooks.sheet import (
+    UNCOMPUTED,
+    Cells,
+    Sheet,
+    refusing_damage,
+    require_few_cells,
+    uncomputed_formula,
+)
+from ccmu_cli.model.errors import Fault
+
+# The libraries of .NET put a prefix on every tag, as in <x:c>.
+_ANY_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
+_FORMULA_CELL = re.compile(
+    rb"<(?:\w+:)?c\b([^<>]*)>\s*<(?:\w+:)?f\b[^<>]*?(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
+    rb"(?:<(?:\w+:)?v(?:\s[^<>]*)?>([^<]*))?"
+)
+_MERGED = re.compile(rb"""mergeCell\s[^<>]*?\bref=["'](\w+:\w+)""")
+_RECALCULATES = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+_ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-F])_")
+
+
+def open_xlsx(data: bytes, file: str) -> list[Sheet]:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):
+        book: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    # openpyxl's own attribute for this is true where the file says nothing.
+    settings = [name for name in book._archive.namelist() if name.endswith("workbook.xml")]
+    recalculates = any(_RECALCULATES.search(book._archive.read(name)) for name in settings)
+    return [
+        Sheet(
+            sheet.title, sheet.sheet_state == "visible", partial(_read, sheet, file, recalculates)
+        )
+        for sheet in book.worksheets
+    ]
+
+
+def _read(sheet: Any, file: str, recalculates: bool, most: int | None) -> Cells:
+    from openpyxl.utils import range_boundaries
+
+    # The size that a workbook declares is often wrong.
+    sheet.reset_dimensions()
+    cells, count = Cells(), 0
+    with refusing_damage(file, "xlsx"), warnings.catch_warnings(action="ignore"):
+        for row in sheet.iter_rows(max_row=most):
+            require_few_cells(count := count + max(len(row), 1), file)
+            cells.add_row(["" if cell.value is None else _shown(cells, cell) for cell in row])
+        if most is None:
+            with sheet._get_source() as source:
+                markup = source.read()
+            _mark_uncomputed(cells, markup, recalculates, file)
+            for area in _MERGED.findall(markup):
+                left, top, right, bottom = ((k or 1) - 1 for k in range_boundaries(area.decode()))
+                cells.merged.append((top, left, bottom, right))
+    require_few_cells(len(cells.rows) * max(map(len, cells.rows), default=0), file)
+    return cells
+
+
+def _shown(cells: Cells, cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, str):
+        return _ESCAPED_CONTROL.sub(lambda match: chr(int(match[1], 16)), value)
+    text = cells.shown(value)
+    if type(value) in (int, float) and re.fullmatch("00+", cell.number_format):
+        text = text.zfill(len(cell.number_format))
+    return text
+
+
+def _mark_uncomputed(cells: Cells, markup: bytes, recalculates: bool, file: str) -> None:
+    """Such a cell would read as empty, or as the 0 that XlsxWriter saves in every formula."""
+    from openpyxl.utils import coordinate_to_tuple
+
+    if not _ANY_FORMULA.search(markup):
+        return
+    formulas = _FORMULA_CELL.findall(markup)
+    all_unsaved = recalculates and all(value.strip() in (b"", b"0") for _, value in formulas)
+    for attributes, value in formulas:
+        is_text = re.search(rb"""\bt=["'](?:str|inlineStr)""", attributes)
+        if (all_unsaved and value.strip()) or not (value.strip() or is_text):
+            if not (name := re.search(rb"""\br=["'](\w+)""", attributes)):
+                raise uncomputed_formula(partial(Fault, file=file))
+            row, column = coordinate_to_tuple(name[1].decode())
+            require_few_cells(row * column, file)
+            cells.put(row - 1, column - 1, UNCOMPUTED)
