@@ -1,7 +1,7 @@
 """Messages between a worker and its parent: any objects that can be pickled, over pipes.
 
-A new interpreter says READY once. For each job, a worker then says STARTED, sends snapshots,
-and ends with DONE or an exception.
+A new interpreter greets, and says READY once. For each job, a worker then says STARTED, sends
+snapshots, and ends with DONE or an exception.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ import numpy as np
 
 _LARGE_ARRAY = 2**16
 """From this many bytes, an array is written from where it lies, and not copied first."""
+_GREETING = b"\0ccmu worker\0"
 
 
 class Stage(enum.Enum):
@@ -42,6 +43,21 @@ def above_standard_streams(descriptor: int) -> int:
     for taken in low:
         os.close(taken)
     return descriptor
+
+
+def greet(pipe: io.FileIO) -> None:
+    """Marks where messages begin, as Python's start-up may have printed to the same pipe."""
+    pipe.write(_GREETING)
+
+
+def await_greeting(pipe: io.FileIO) -> str | None:
+    """If the pipe ends without one, returns what was printed instead."""
+    printed = bytearray()
+    while not printed.endswith(_GREETING):
+        if not (byte := pipe.read(1)):
+            return printed.decode(errors="replace").strip()
+        printed += byte
+    return None
 
 
 def send(pipe: io.FileIO, message: object) -> None:

@@ -20,7 +20,7 @@ from ccmu_cli.solvers.jobs.job import Job
 from ccmu_cli.solvers.jobs.worker import lifetime, serving
 from ccmu_cli.solvers.jobs.worker.channel import (
     Stage,
-    above_standard_streams,
+    await_greeting,
     open_pipe,
     receive,
     send,
@@ -138,18 +138,19 @@ class SpawnedWorker(Worker):
                 return
             finally:
                 self._launched.set()
+            if printed := await_greeting(replies):
+                self.messages.put(InternalError(f"The solver's process cannot start: {printed}"))
             self._listen(replies)
 
     def _launch(self, stack: ExitStack) -> io.FileIO:
         (their_input, self._requests), (replies, their_output) = open_pipe(), open_pipe()
         self._pipes += [self._requests, replies]
-        quiet = io.FileIO(above_standard_streams(os.open(os.devnull, os.O_WRONLY)), "w")
-        with their_input, their_output, quiet:
+        with their_input, their_output:
             self._process = subprocess.Popen(
                 [_interpreter(), "-c", _PROGRAM, *_import_path()],
                 stdin=their_input,
                 stdout=their_output,
-                stderr=quiet,
+                stderr=their_output,
                 # The arrays are too thin for BLAS threads to help.
                 env={"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ),
                 # This lets subprocess use posix_spawn, which runs no library's fork handler.
@@ -233,6 +234,9 @@ def _interpreter() -> str:
         ):
             if (path := Path(sys.exec_prefix, name)).exists():
                 return str(path)
+    if getattr(sys, "frozen", False):
+        # Its executable would run the whole program again, and so on without end.
+        raise RuntimeError("a frozen program has no Python interpreter to run it in.")
     return sys.executable
 
 
@@ -240,8 +244,8 @@ def _import_path() -> list[str]:
     """The caller's, with this very copy of ccmu on it."""
     folders = []
     for entry in sys.path:
-        # The working directory may have been removed.
-        with suppress(OSError):
+        # The working directory may have been removed, and imports skip what is not a path.
+        with suppress(OSError, TypeError):
             folders.append(str(Path(entry).absolute()))
     own = str(Path(__file__).parents[__name__.count(".")])
     return folders if own in folders else [own, *folders]

@@ -17,7 +17,7 @@ from functools import partial
 
 from ccmu_cli.model.errors import InternalError, InvalidInputError
 from ccmu_cli.solvers.jobs.job import Job, Send
-from ccmu_cli.solvers.jobs.worker.channel import Stage, receive, send
+from ccmu_cli.solvers.jobs.worker.channel import Stage, greet, receive, send
 from ccmu_cli.solvers.jobs.worker.lifetime import die_with_parent
 
 IDLE_SECONDS = 300.0
@@ -39,6 +39,7 @@ def serve_many() -> None:
         _close_inherited()
     requests, replies = io.FileIO(os.dup(0), "r"), io.FileIO(os.dup(1), "w")
     _detach()
+    greet(replies)
     # The caller may want to remove or unmount its working directory.
     os.chdir(os.sep)
     with _reporting_failure(replies):

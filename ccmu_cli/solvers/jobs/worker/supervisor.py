@@ -18,7 +18,8 @@ _GRACE = 0.25
 """Seconds past the limit in which a solver may still hand in what it has."""
 _LONGEST_START = 300.0
 """Seconds after which a worker that has not begun its job is taken to hang."""
-_CRASHES = (-signal.SIGSEGV, -signal.SIGILL, -signal.SIGFPE)
+_CRASHES = (-signal.SIGSEGV, -signal.SIGILL, -signal.SIGFPE, 0xC0000005, 0xC000001D, 0xC0000094)
+"""The exit codes of a bad address, instruction or division: on POSIX, and then on Windows."""
 
 
 def warm_up() -> None:
