@@ -6,6 +6,8 @@ import difflib
 from collections.abc import Collection, Sequence
 from itertools import islice
 
+from ccmu_cli.model.plurals import plural
+
 
 def number(value: float, digits: int = 10) -> str:
     if value == 0:
@@ -35,7 +37,17 @@ def percent(share: float) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+    return f"{number(count)} {noun if count == 1 else plural(noun)}"
+
+
+def ordinal(rank: int) -> str:
+    endings = {} if 10 < rank % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}
+    return f"{rank:,}{endings.get(rank % 10, 'th')}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves `PhD` as it is."""
+    return text[:1].upper() + text[1:]
 
 
 def quoted(text: object) -> str:

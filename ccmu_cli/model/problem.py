@@ -16,6 +16,7 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, find
 from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.plurals import plural
 from ccmu_cli.model.rules import Assign, ItemRule, Profile, SumRule
 from ccmu_cli.model.threshold import Threshold
 
@@ -107,6 +108,14 @@ class Words:
 
     item: str = "item"
     platform: str = "platform"
+
+    @property
+    def items(self) -> str:
+        return plural(self.item)
+
+    @property
+    def platforms(self) -> str:
+        return plural(self.platform)
 
 
 @dataclass(frozen=True)
