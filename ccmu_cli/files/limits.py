@@ -7,6 +7,8 @@ DOCUMENT_BYTES = 512 * MEBIBYTE
 WORKBOOK_BYTES = 512 * MEBIBYTE
 """A workbook's size once unzipped."""
 TABLE_CELLS = 200_000_000
+TABLE_GROUPS = 20_000_000
+"""Memberships that a table's distinct rows make."""
 WORKBOOK_CELLS = 20_000_000
 NESTING = 32
 ALIAS_VALUES = 1_000_000
@@ -21,6 +23,8 @@ ITEM_RULES = 10_000
 """Counting each tag of a rule on its own."""
 RULE_ENTRIES = 100_000_000
 """Edges that `together`, `apart` or `item_rules` bear on, counted once for each set or rule."""
+RULE_ROWS = 100_000
+"""Rows of a table of rules."""
 NUMBERS = 100
 PROFILE_LEVELS = 100
 ERRORS_OF_A_KIND = 20

@@ -14,16 +14,14 @@ from ccmu_cli.instance.costs.curves import tabulate
 from ccmu_cli.instance.costs.scope import Scope
 from ccmu_cli.instance.costs.sums import with_sum_costs
 from ccmu_cli.instance.lists.copies import Platforms
-from ccmu_cli.instance.lists.roster import Items
+from ccmu_cli.instance.lists.items import Items
 from ccmu_cli.instance.rules import Layer, Layers, apply_rules, limits_of, select_platforms
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, by_setting, factorize
 from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.plurals import plural
 from ccmu_cli.model.problem import NO_LIMIT, Cells, CostSource, Counters, Curves, Edges
 from ccmu_cli.model.rules import SumRule
-
-SKIPPED_POOL = {"id": "\0", "platforms": [], "capacity": 0}
-"""Holds the position of a pool that the schema has refused."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +41,8 @@ class Built:
 
 
 def read_pools(source: Source, spec: schema.Instance, platforms: Platforms) -> Pools:
-    at = source.document.at
-    names = ["" if pool.id == SKIPPED_POOL["id"] else pool.id for pool in spec.pools]
+    at = source.entry
+    names = ["" if pool.id == schema.SKIPPED else pool.id for pool in spec.pools]
     column = Column(*encode(names), lambda row: at("pools", row))
     ids = Ids.of("pool", column)
     refuse_repeated_ids("pool", column, ids.find(column), source.faults)
@@ -72,7 +70,7 @@ def build_counters(
     count, width = len(platforms.ids), 1 + len(items.groups)
     if count * width > limits.PLATFORM_GROUP_PAIRS:
         message = (
-            f"{count:,} platforms times {width - 1:,} groups is past "
+            f"{count:,} {plural(platforms.ids.noun)} times {width - 1:,} groups is past "
             f"the limit of {limits.PLATFORM_GROUP_PAIRS:,}."
         )
         raise InvalidInputError(source.document.at("items")(message, "Use fewer, larger groups."))

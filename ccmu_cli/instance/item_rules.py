@@ -13,7 +13,7 @@ from ccmu_cli.files.tables.column import Column, encode
 from ccmu_cli.files.tables.ids import Ids
 from ccmu_cli.instance import schema
 from ccmu_cli.instance.lists.copies import Platforms
-from ccmu_cli.instance.lists.roster import Items
+from ccmu_cli.instance.lists.items import Items
 from ccmu_cli.instance.rules import (
     require_shared,
     select,
@@ -25,32 +25,35 @@ from ccmu_cli.instance.source import Source
 from ccmu_cli.model.arrays import Ints, Mask, Ragged, offsets
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import listing
+from ccmu_cli.model.plurals import plural
 from ccmu_cli.model.problem import NO_LIMIT, Edges
 from ccmu_cli.model.rules import ItemRule
-
-SKIPPED_ITEM_RULE = {"item": "\0"}
-SKIPPED_SET = ["\0"]
-"""These hold the position of an entry that the schema has refused."""
 
 
 def read_item_sets(
     source: Source, key: str, sets: Sequence[Sequence[str]], items: Ids, edges: Edges
 ) -> Ragged:
     """The distinct sets of `together` or `apart`, in a canonical order."""
-    rows = [row for row, names in enumerate(sets) if names != SKIPPED_SET]
+    rows = [row for row, names in enumerate(sets) if names != [schema.SKIPPED]]
     sizes = np.array([len(sets[row]) for row in rows], dtype=np.int64)
     owner = np.repeat(rows, sizes)
     names = encode([name for row in rows for name in sets[row]])
-    column = Column(*names, lambda k: source.document.at(key, int(owner[k])))
+    column = Column(*names, lambda k: source.entry(key, int(owner[k])))
     found = Ragged(offsets(sizes), items.resolve(column, source.faults))
     members = [sorted(set(found[k].tolist())) for k in range(len(rows))]
     source.faults.each(
-        [row for row, each in zip(rows, members, strict=True) if len(each) < 2 and -1 not in each],
-        lambda row: source.document.at(key, row)(
-            "A set needs two or more different items.", f"Write '{key}: [[ana, bo], [cy, di]]'."
+        [
+            row
+            for row, each in zip(rows, members, strict=True)
+            if len(each) < 2 and min(each, default=0) >= 0
+        ],
+        lambda row: source.entry(key, row)(
+            f"A set needs two or more different {plural(items.noun)}.",
+            f"Write '{key}: [[ana, bo], [cy, di]]'.",
         ),
     )
-    distinct = Ragged.of(sorted({tuple(each) for each in members if each and each[0] >= 0}))
+    known = {tuple(item for item in each if item >= 0) for each in members}
+    distinct = Ragged.of(sorted(each for each in known if len(each) > 1))
     if len(distinct):
         entries = edges.allowed_degree(len(items))[distinct.entries].sum()
         _require_few_entries(source, key, int(entries))
@@ -67,10 +70,10 @@ def read_item_rules(
     rules: list[ItemRule] = []
     entries = 0
     for position, given in enumerate(spec.item_rules):
-        if given.item == [SKIPPED_ITEM_RULE["item"]]:
+        if given.item == [schema.SKIPPED]:
             continue
         with source.faults.collecting():
-            here = partial(source.document.at, "item_rules", position)
+            here = partial(source.entry, "item_rules", position)
             for rule in _expand(given, items, platforms, here):
                 rules.append(rule)
                 entries += min(of_item[rule.items].sum(), of_platform[rule.platforms].sum())
@@ -101,7 +104,9 @@ def _expand(
         holding = sets.owners[
             np.isin(sets.entries, select_groups(items, rule.group, here("group")))
         ]
-        who = require_shared(who, np.flatnonzero(np.isin(items.group_set, holding)), "item", here())
+        who = require_shared(
+            who, np.flatnonzero(np.isin(items.group_set, holding)), items.ids.noun, here()
+        )
     named = select_platforms(platforms, rule.platforms, here("platforms"))
     where = "" if rule.platforms == ["*"] else f" among {listing(rule.platforms)}"
     among = {where.strip() or "in all": named}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,47 +13,50 @@ import numpy as np
 
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
-from ccmu_cli.files.tables.column import Column
 from ccmu_cli.files.text import decode, label, read_bytes
 from ccmu_cli.files.yaml_json import Document, parse
 from ccmu_cli.instance import schema
-from ccmu_cli.instance.counters import SKIPPED_POOL, build_counters, read_pools
+from ccmu_cli.instance.counters import build_counters, read_pools
+from ccmu_cli.instance.edges.join import join_edges
+from ccmu_cli.instance.edges.pairs import Pairs
 from ccmu_cli.instance.fingerprint import fingerprint
-from ccmu_cli.instance.item_rules import (
-    SKIPPED_ITEM_RULE,
-    SKIPPED_SET,
-    read_item_rules,
-    read_item_sets,
-)
+from ccmu_cli.instance.item_rules import read_item_rules, read_item_sets
 from ccmu_cli.instance.lists.copies import Platforms
-from ccmu_cli.instance.lists.edge_layouts import Pairs, read_pairs
-from ccmu_cli.instance.lists.edges import SKIPPED_PAIR, join_edges
-from ccmu_cli.instance.lists.roster import (
-    Items,
-    items_named_by,
-    platforms_named_by,
-    read_items,
-    read_platforms,
-)
-from ccmu_cli.instance.rules import SKIPPED_RULE
+from ccmu_cli.instance.lists.items import Items
+from ccmu_cli.instance.long_lists import read_lists
+from ccmu_cli.instance.rule_tables.entries import with_tables_read
+from ccmu_cli.instance.rule_tables.pins_and_bans import with_pins_and_bans
 from ccmu_cli.instance.schema_errors import salvaged
 from ccmu_cli.instance.source import Source
+from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import counted, listing
+from ccmu_cli.model.plurals import plural
 from ccmu_cli.model.problem import Edges, Problem, Words
 
-_STAND_INS = {
-    "rules": SKIPPED_RULE,
-    "pools": SKIPPED_POOL,
-    "pinned": SKIPPED_PAIR,
-    "forbidden": SKIPPED_PAIR,
-    "together": SKIPPED_SET,
-    "apart": SKIPPED_SET,
-    "item_rules": SKIPPED_ITEM_RULE,
-}
+
+@dataclass(frozen=True)
+class Reading:
+    """A problem, and the lists and keys that it was made from, with every table read."""
+
+    problem: Problem
+    spec: schema.Instance
+    document: Document
+    items: Items
+    platforms: Platforms
+    named_bans: Ints
+    """item·platforms + platform for each pair under `forbidden`, whether or not it is an edge."""
 
 
 def load_file(path: Path, progress: Callable[[str], None] | None = None) -> Problem:
+    return read_file(path, progress).problem
+
+
+def load_mapping(data: Mapping[str, Any], folder: Path) -> Problem:
+    return read_mapping(data, folder).problem
+
+
+def read_file(path: Path, progress: Callable[[str], None] | None = None) -> Reading:
     faults, file = Faults(), label(path)
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".ods", ".xls"):
         fix = f"Make an instance from it with: ccmu init {path.name} -o instance.yaml"
@@ -67,7 +70,7 @@ def load_file(path: Path, progress: Callable[[str], None] | None = None) -> Prob
         return _load(Source(document, path.parent, faults, [path], progress), Path(file).stem)
 
 
-def load_mapping(data: Mapping[str, Any], folder: Path) -> Problem:
+def read_mapping(data: Mapping[str, Any], folder: Path) -> Reading:
     with _no_collection():
         return _load(Source(Document(dict(data)), folder, Faults()), "instance")
 
@@ -84,16 +87,18 @@ def _no_collection() -> Iterator[None]:
             gc.enable()
 
 
-def _load(source: Source, default_name: str) -> Problem:
+def _load(source: Source, default_name: str) -> Reading:
     faults = source.faults
     spec = _read_settings(source)
-    problem = None
-    if parts := _read_lists(source, spec):
+    if spec.words:
+        source.words = Words(spec.words.item, spec.words.platform)
+    reading = None
+    if parts := read_lists(source, spec):
         with faults.collecting():
-            problem = _assemble(source, spec, *parts, spec.name or default_name)
+            reading = _assemble(source, spec, *parts, spec.name or default_name)
     faults.raise_errors()
-    assert problem is not None
-    return problem
+    assert reading is not None
+    return reading
 
 
 def _read_settings(source: Source) -> schema.Instance:
@@ -105,7 +110,7 @@ def _read_settings(source: Source) -> schema.Instance:
     if "assignment" in document.data and "edges" not in document.data:
         fix = "Give the instance first, and this file to --solution."
         raise InvalidInputError(Fault("This is a result, not an instance.", fix, document.file))
-    spec = salvaged(schema.Instance, document, source.faults, _STAND_INS)
+    spec = salvaged(schema.Instance, document, source.faults, schema.STAND_INS)
     # The keys of a later version would only bury the one error that matters.
     if newer := [fault for fault in source.faults.errors if fault.place == "version"]:
         raise InvalidInputError(*newer)
@@ -116,48 +121,25 @@ def _read_settings(source: Source) -> schema.Instance:
     return spec
 
 
-def _read_lists(source: Source, spec: schema.Instance) -> tuple[Items, Platforms, Pairs] | None:
-    items = platforms = pairs = None
-    edges, takes = source.document.data.get("edges"), spec.takes or schema.Takes(1)
-    if not schema.is_null(edges):
-        with source.faults.collecting():
-            pairs = read_pairs(source)
-    elif spec.default_utility is not None or spec.without_edges == "anywhere":
-        nobody = Column([], np.zeros(0, dtype=np.int64), lambda _: source.document.at("edges"))
-        pairs = Pairs(nobody, nobody, np.zeros(0), nobody.at)
-    else:
-        fix = "Add it. Where nobody has preferences, write 'default_utility: 0'."
-        source.faults.errors.append(source.document.at()("'edges' is missing.", fix))
-    with source.faults.collecting():
-        if spec.items is not None or not isinstance(edges, dict):
-            items = read_items(source, takes)
-        elif pairs:
-            items = items_named_by(source, pairs.items, takes)
-    with source.faults.collecting():
-        if spec.platforms is not None or not isinstance(edges, dict):
-            platforms = read_platforms(source)
-        elif pairs:
-            platforms = platforms_named_by(source, pairs.platforms)
-    return (items, platforms, pairs) if items and platforms and pairs else None
-
-
 def _assemble(
     source: Source,
     spec: schema.Instance,
     items: Items,
     platforms: Platforms,
-    pairs: Pairs,
+    tables: list[Pairs],
     name: str,
-) -> Problem:
-    source.progress(f"Checking {len(pairs.utility):,} edges")
-    edges = join_edges(source, spec, pairs, items.ids, platforms)
+) -> Reading:
+    source.progress(f"Checking {sum(len(pairs.utility) for pairs in tables):,} edges")
+    edges = join_edges(source, spec, tables, items.ids, platforms)
+    edges, named_bans = with_pins_and_bans(source, spec, edges, items, platforms)
+    spec = with_tables_read(source, spec, items, platforms)
     pools = read_pools(source, spec, platforms)
     source.progress("Checking the costs and rules")
     built = build_counters(source, spec, items, platforms, edges, pools)
     _check_steps(source, spec, edges)
     _warn_of_stranded_items(source, items, edges)
     if spec.costs and spec.costs.group and not items.groups:
-        fix = "Give the items groups, or remove it."
+        fix = f"Give the {plural(items.ids.noun)} groups, or remove it."
         source.faults.warnings.append(
             source.document.at("costs", "group")(
                 "The group cost does nothing: there are no groups.", fix
@@ -191,15 +173,16 @@ def _assemble(
         item_rules=read_item_rules(source, spec, items, platforms, edges),
         together=read_item_sets(source, "together", spec.together, items.ids, edges),
         apart=read_item_sets(source, "apart", spec.apart, items.ids, edges),
-        words=Words(spec.words.item, spec.words.platform) if spec.words else Words(),
-        people=None,
+        words=source.words,
+        people=items.own[0].people(items.ids) if items.own else None,
         fingerprint="",
         file=source.document.file,
-        inputs=tuple(source.inputs),
+        inputs=tuple(dict.fromkeys(source.inputs)),
         warnings=tuple(dict.fromkeys(source.faults.warnings)),
     )
     goes_anywhere = spec.without_edges == "anywhere" and spec.default_utility is None
-    return replace(problem, fingerprint=fingerprint(problem, built.cost_texts, goes_anywhere))
+    problem = replace(problem, fingerprint=fingerprint(problem, built.cost_texts, goes_anywhere))
+    return Reading(problem, spec, source.document, items, platforms, named_bans)
 
 
 def _check_steps(source: Source, spec: schema.Instance, edges: Edges) -> None:
@@ -228,9 +211,9 @@ def _warn_of_stranded_items(source: Source, items: Items, edges: Edges) -> None:
     degree = edges.allowed_degree(len(items.ids))
     stranded = [items.ids.names[item] for item in np.flatnonzero((degree == 0) & (items.takes > 0))]
     if stranded:
-        row = int(np.argmax(items.column.codes == items.column.values.index(stranded[0])))
+        row = items.column.first_row(items.column.values.index(stranded[0]))
         message = (
-            f"{counted(len(stranded), 'item')} cannot be placed, "
+            f"{counted(len(stranded), items.ids.noun)} cannot be placed, "
             f"having no edge: {listing(stranded)}."
         )
         source.faults.warnings.append(

@@ -6,7 +6,7 @@ The answers are grids with a row for each platform. Column 0 is its load, and co
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
@@ -21,14 +21,12 @@ from ccmu_cli.instance.costs.formula import Formula
 from ccmu_cli.instance.costs.scope import Scope, Setting
 from ccmu_cli.instance.costs.value_list import Cost
 from ccmu_cli.instance.lists.copies import Platforms
-from ccmu_cli.instance.lists.roster import Items
+from ccmu_cli.instance.lists.items import Items
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.arrays import Floats, Ints, Mask, by_setting
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
-
-SKIPPED_RULE = {"platform": "\0"}
-"""Holds the position of a rule that the schema has refused."""
+from ccmu_cli.model.plurals import plural
 
 
 @dataclass
@@ -78,10 +76,10 @@ def apply_rules(
     for least, rows in by_setting(platforms.minimum):
         counts.min.set(rows, load, Formula.parse(str(least)) if least else None, at("platforms"))
     for position, rule in enumerate(spec.rules):
-        if rule.platform == [SKIPPED_RULE["platform"]]:
+        if rule.platform == [schema.SKIPPED]:
             continue
         with source.faults.collecting():
-            here = partial(at, "rules", position)
+            here = partial(source.entry, "rules", position)
             if all(getattr(rule, key) is None for key in ("cost", "min", "max", "or_none")):
                 raise InvalidInputError(
                     here()("The rule sets nothing.", "Give it a cost, min or max.")
@@ -89,7 +87,9 @@ def apply_rules(
             rows = select_platforms(platforms, rule.platform, here("platform"))
             if "tag" in rule.model_fields_set:
                 tagged = select_tags(platforms, rule.tag, here("tag")).values()
-                rows = require_shared(rows, np.concatenate(list(tagged)), "platform", here())
+                rows = require_shared(
+                    rows, np.concatenate(list(tagged)), platforms.ids.noun, here()
+                )
             layers, columns = counts, load
             if rule.sum is not None or rule.excess is not None:
                 key = _sum_key(rule, items, here)
@@ -116,9 +116,13 @@ def _sum_key(rule: schema.Rule, items: Items, here: Callable[..., Place]) -> Sum
     if (name := getattr(rule, kind)) not in items.numbers:
         known = f"The numbers are {listing(list(items.numbers))}."
         fix = did_you_mean(
-            name, items.numbers, known if items.numbers else "Give the items 'numbers'."
+            name,
+            items.numbers,
+            known if items.numbers else f"Give the {plural(items.ids.noun)} 'numbers'.",
         )
-        raise InvalidInputError(here(kind)(f"No item has the number {quoted(name)}.", fix))
+        raise InvalidInputError(
+            here(kind)(f"No {items.ids.noun} has the number {quoted(name)}.", fix)
+        )
     return kind, name
 
 
@@ -129,16 +133,28 @@ def select_platforms(platforms: Platforms, patterns: list[str], at: Place) -> In
 def select_tags(platforms: Platforms, patterns: list[str], at: Place) -> dict[str, Ints]:
     """The platforms of each tag that is picked."""
     tags = list(platforms.tags)
-    picked = select(_labels("tag", tags, platforms.ids.in_table), patterns, at)
+    picked = select(Labels.of_tags(platforms), patterns, at)
     return {tags[tag]: platforms.tags[tags[tag]] for tag in picked.tolist()}
 
 
 def select_groups(items: Items, patterns: list[str], at: Place) -> Ints:
-    return select(_labels("group", items.groups, items.ids.in_table), patterns, at)
+    return select(Labels.of_groups(items), patterns, at)
 
 
-def _labels(noun: str, names: list[str], in_table: bool) -> Ids:
-    return Ids(noun, names, {name: number for number, name in enumerate(names)}, in_table)
+class Labels(Ids):
+    """The groups, or the tags."""
+
+    @classmethod
+    def of_groups(cls, items: Items) -> Labels:
+        return cls("group", items.groups, _index(items.groups), items.ids.in_table)
+
+    @classmethod
+    def of_tags(cls, platforms: Platforms) -> Labels:
+        return cls("tag", list(platforms.tags), _index(platforms.tags), platforms.ids.in_table)
+
+
+def _index(names: Iterable[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
 
 
 def require_shared(some: Ints, others: Ints, noun: str, at: Place) -> Ints:
@@ -152,8 +168,10 @@ def require_shared(some: Ints, others: Ints, noun: str, at: Place) -> Ints:
 def select(ids: Ids, patterns: list[str], at: Place) -> Ints:
     """The ids that names and prefixes pick. One that picks nothing is an error."""
     if not patterns:
-        raise InvalidInputError(at(f"The list of {ids.noun}s is empty.", 'Name one, or write "*".'))
-    is_label = ids.noun in ("group", "tag")
+        raise InvalidInputError(
+            at(f"The list of {plural(ids.noun)} is empty.", 'Name one, or write "*".')
+        )
+    is_label = isinstance(ids, Labels)
     picked: list[int] = []
     for pattern in patterns:
         if pattern in ids.index:
@@ -173,9 +191,9 @@ def select(ids: Ids, patterns: list[str], at: Place) -> Ints:
             ]
         if not found and (pattern != "*" or is_label):
             known = (
-                f"The {ids.noun}s are {listing(ids.names)}."
+                f"The {plural(ids.noun)} are {listing(ids.names)}."
                 if ids.names
-                else f"There are no {ids.noun}s."
+                else f"There are no {plural(ids.noun)}."
             )
             fix = did_you_mean(pattern, ids.names, known)
             raise InvalidInputError(at(f"{quoted(pattern)} matches no {ids.noun}.", fix))

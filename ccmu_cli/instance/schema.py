@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
+    BeforeValidator,
     Field,
     SkipValidation,
     ValidationInfo,
@@ -25,6 +26,7 @@ from ccmu_cli.instance.field_types import (
     Id,
     Ids,
     Utility,
+    listed,
     one_or_more,
     parsed,
     to_count,
@@ -33,7 +35,18 @@ from ccmu_cli.instance.field_types import Section as Section
 from ccmu_cli.instance.field_types import is_null as is_null
 from ccmu_cli.instance.field_types import to_id as to_id
 from ccmu_cli.instance.field_types import to_score as to_score
-from ccmu_cli.instance.table_schema import EdgeTable, ItemTable, PlatformTable
+from ccmu_cli.instance.table_schema import (
+    EdgeTable,
+    Eligibility,
+    ItemRuleTable,
+    ItemTable,
+    PairTable,
+    PlatformTable,
+    PoolTable,
+    RuleTable,
+    SetTable,
+    is_table,
+)
 from ccmu_cli.model.phrases import quoted
 from ccmu_cli.model.problem import NO_LIMIT
 from ccmu_cli.model.result import FORMAT_VERSION
@@ -216,6 +229,30 @@ class Pool(Section):
     capacity: Count
 
 
+SKIPPED = "\0"
+STAND_INS: dict[str, Any] = {
+    "rules": {"platform": SKIPPED},
+    "item_rules": {"item": SKIPPED},
+    "pools": {"id": SKIPPED, "platforms": [], "capacity": 0},
+    "pinned": (SKIPPED, SKIPPED),
+    "forbidden": (SKIPPED, SKIPPED),
+    "together": [SKIPPED],
+    "apart": [SKIPPED],
+}
+"""Each holds the position of an entry that is a table, or that the schema has refused."""
+
+
+def _or_tables(key: str, entry: Any, table: Any) -> Any:
+    def without_tables(value: object) -> object:
+        if is_table(key, value):
+            return [STAND_INS[key]]
+        if not isinstance(value, list | tuple):
+            return value
+        return [STAND_INS[key] if is_table(key, each) else each for each in value]
+
+    return BeforeValidator(without_tables, json_schema_input_type=list[entry | table] | table)
+
+
 class Instance(Section):
     """Items to place on platforms, with enough utility, at the least cost."""
 
@@ -231,7 +268,9 @@ class Instance(Section):
     # The three long lists are checked in bulk, column by column.
     items: SkipValidation[list[Item | Id] | ItemTable | None] = None
     platforms: SkipValidation[list[Platform | Id] | PlatformTable | None] = None
-    edges: SkipValidation[list[tuple[Id, Id, Utility] | Edge] | EdgeTable | None] = None
+    edges: SkipValidation[
+        list[tuple[Id, Id, Utility] | Edge] | list[EdgeTable] | EdgeTable | None
+    ] = None
     takes: TakesField | None = None
     """How many platforms an item takes, unless it says otherwise. By default, 1."""
     default_utility: Utility | None = None
@@ -245,14 +284,21 @@ class Instance(Section):
     profile: Profile | None = None
     """The fewest pairs at the lowest utility (generous), or the most at the highest, and so on."""
     costs: Costs | None = None
-    rules: list[Rule] = []
+    rules: Annotated[list[Rule], _or_tables("rules", Rule, RuleTable)] = []
     """Applied in order: a later rule replaces only the fields that it sets."""
-    pinned: list[tuple[Id, Id]] = []
-    forbidden: list[tuple[Id, Id]] = []
-    pools: list[Pool] = []
-    together: list[list[Id]] = []
+    pinned: Annotated[list[tuple[Id, Id]], _or_tables("pinned", tuple[Id, Id], PairTable)] = []
+    forbidden: Annotated[
+        list[tuple[Id, Id]], _or_tables("forbidden", tuple[Id, Id], PairTable)
+    ] = []
+    pools: Annotated[list[Pool], _or_tables("pools", Pool, PoolTable)] = []
+    together: Annotated[list[list[Id]], _or_tables("together", list[Id], SetTable)] = []
     """The items of each set get the same platforms."""
-    apart: list[list[Id]] = []
+    apart: Annotated[list[list[Id]], _or_tables("apart", list[Id], SetTable)] = []
     """No two items of a set share a platform."""
-    item_rules: list[ItemRule] = []
+    item_rules: Annotated[list[ItemRule], _or_tables("item_rules", ItemRule, ItemRuleTable)] = []
     """Hard limits on each item's places among some platforms."""
+    eligible: Annotated[
+        list[Eligibility],
+        BeforeValidator(listed, json_schema_input_type=list[Eligibility] | Eligibility),
+    ] = []
+    """Bans the pairs whose cells, in the two tables, have no text in common."""

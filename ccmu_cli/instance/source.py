@@ -18,6 +18,7 @@ from ccmu_cli.files.yaml_json import Document
 from ccmu_cli.instance import schema, table_schema
 from ccmu_cli.instance.schema_errors import split_advice
 from ccmu_cli.model.errors import InvalidInputError
+from ccmu_cli.model.problem import Words
 
 T = TypeVar("T")
 
@@ -29,10 +30,19 @@ class Source:
     faults: Faults
     inputs: list[Path] = field(default_factory=list)
     progress: Callable[[str], None] = lambda _: None
+    words: Words = field(default_factory=Words)
+    places: dict[str, list[Callable[..., Place]]] = field(default_factory=dict)
+    """For each key whose tables have been read into its list, the place of every entry."""
 
-    def table(self, spec: table_schema.Table, wanted: Sequence[str]) -> Table:
+    def entry(self, key: str, position: int, *inner: str) -> Place:
+        """The place of an entry of a list, in the instance file or in a table."""
+        if key in self.places:
+            return self.places[key][position](*inner)
+        return self.document.at(key, position, *inner)
+
+    def table(self, spec: table_schema.Table, wanted: Sequence[str], *key: str | int) -> Table:
         if spec.file is None:
-            raise InvalidInputError(self.document.at()("'file' is missing.", "Add it."))
+            raise InvalidInputError(self.document.at(*key)("'file' is missing.", "Add it."))
         path = self.folder / spec.file
         if "\\" in spec.file and not path.exists():
             path = self.folder / spec.file.replace("\\", "/")
@@ -45,6 +55,13 @@ class Source:
                 message, fix = "Every row is left out.", "Check 'where' and 'unless'."
             self.faults.warnings.append(table.at_header(message, fix))
         return table
+
+    def refuse_file_keys(self, spec: table_schema.Table, *key: str | int) -> None:
+        """For a table with no `file`, which is read from rows that are there already."""
+        of_file = table_schema.Table.model_fields.keys() - {"where", "unless", "separator"}
+        for name in sorted(spec.model_fields_set & of_file):
+            at = self.document.at(*key, name)
+            raise InvalidInputError(at(f"'{name}' needs a 'file'.", "Add it, or remove this key."))
 
     def entries(self, key: str) -> Sequence[Any]:
         """An inline list."""

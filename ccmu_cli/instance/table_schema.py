@@ -97,7 +97,7 @@ Texts = Annotated[
     WithJsonSchema(one_or_more(ID_SCHEMA)),
 ]
 Condition = dict[Id, Texts]
-"""Holds for a row whose cell, in every column named, is one of the texts."""
+"""For each of some columns, the texts that match."""
 Separator = Annotated[str, parsed(_to_separator, {"type": "string"})]
 Heading = Annotated[Ids, Field(min_length=1)]
 """A column, or several whose cells are joined by spaces."""
@@ -188,7 +188,7 @@ class EdgeTable(Table):
     """By default 'platform'. In a matrix or a ranked table, it says that rows are platforms."""
     utility: Id = "utility"
     score: Score = 1.0
-    """In a list with no column of utilities, the utility of every pair."""
+    """In a list, the utility of every pair, in place of a column."""
     values: dict[Id, Score] = {}
     """The utility of each word in the table, or 'forbidden'."""
     ranks: bool = False
@@ -223,6 +223,8 @@ class EdgeTable(Table):
 class PairTable(Table):
     item: Heading | None = None
     platform: Heading = ["platform"]
+    ignore: Ids = []
+    """Answers that name nobody, such as 'None'."""
     unknown: Literal["refuse", "skip"] = "refuse"
 
 
@@ -232,6 +234,8 @@ class SetTable(Table):
     """Columns that name other items."""
     label: Id | None = None
     """A column in which the items of one set have the same text."""
+    ignore: Ids = []
+    """Answers that name nobody, such as 'None'."""
     unknown: Literal["refuse", "skip"] = "refuse"
 
 
@@ -247,6 +251,7 @@ class PoolTable(Table):
     by: Id | None = None
     """Or the column of the platforms' table that names each one's pool."""
     each: EachPool | None = None
+    unknown: Literal["refuse", "skip"] = "refuse"
 
 
 class RuleTable(Table):
@@ -288,3 +293,12 @@ class Eligibility(Section):
     separator: Separator | None = None
     empty: Literal["either", "item", "platform", "neither"] = "either"
     """Whose empty cell matches anything."""
+
+
+def is_table(key: str, entry: object) -> bool:
+    """Whether an entry under this key of the instance is a table, and not inline."""
+    if not isinstance(entry, dict):
+        return False
+    return key in ("pinned", "forbidden", "together", "apart") or bool(
+        {"file", "by"} & entry.keys()
+    )

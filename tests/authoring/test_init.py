@@ -122,8 +122,7 @@ def test_a_forms_counter_does_not_hide_a_second_answer(ccmu, write, tmp_path):
         f"{k},{row}" for k, row in enumerate([*FORM.splitlines()[1:], "9:05,Bo,M,Lab,Field"], 1)
     ]
     write("f.csv", "\n".join([f"ID,{FORM.splitlines()[0]}", *rows]))
-    assert "'Bo' is repeated from row 3" in ccmu("init", "f.csv", "-o", "a.yaml").err
-    assert (tmp_path / "a.draft1.yaml").exists()
+    assert "several rows for 'Bo'" in ccmu("init", "f.csv", "-o", "a.yaml").err
 
 
 def test_a_misspelt_platform_is_one_error_that_names_both_tables(ccmu, write):

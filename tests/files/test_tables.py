@@ -144,13 +144,10 @@ RANKED = {"layout": "ranked", "choices": ["a", "b"]}
             r"bids.csv:2.*decimal mark or a thousands",
         ),
         (
-            {"bids": "item,a,b\n1,lab,\n1,field,\n", **RANKED},
+            {"bids": "item,a,b\n1,lab,\n1,field,\n", "repeats": "refuse", **RANKED},
             r"bids.csv:3.*'1' is repeated from row 2",
         ),
-        (
-            {"bids": "item,a,b\n1,lab,lab\n", **RANKED},
-            r"bids.csv:2, column b.*repeated from column a",
-        ),
+        ({"bids": BIDS + '"Zoë" B,field,1\n'}, r"bids.csv:6.*quotes round the whole cell"),
         ({"bids": workbook(one=BIDS, two=BIDS)}, "could be on sheets 'one' and 'two'"),
         ({"bids": workbook(one=BIDS), "sheet": "onne"}, "Did you mean 'one'"),
         (

@@ -13,6 +13,7 @@ from ccmu_cli.files.tables.column import Column, loose_key, without_decimals
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
+from ccmu_cli.model.plurals import plural
 
 UNKNOWN = -1
 LEFT_OUT = -2
@@ -75,7 +76,7 @@ class Ids:
                     f"{quoted(column.values[k])} is read as {quoted(self.names[found[k]])}"
                     for k in loose.tolist()
                 ]
-                message = f"{listing(pairs, 4)}, of the {self.noun}s{self.origin}."
+                message = f"{listing(pairs, 4)}, of the {plural(self.noun)}{self.origin}."
                 at = column.at(column.first_row(loose[0]))
                 faults.warnings.append(at(message, "Spell them alike, in case and spaces."))
             if self.left_out:
@@ -91,13 +92,15 @@ class Ids:
         def describe(row: int) -> Fault:
             if not (name := column[row]):
                 return column.at(row)(f"The {self.noun} is missing.", "Fill it in.")
-            message = f"{quoted(name)} is not one of the {self.noun}s{self.origin}."
+            message = f"{quoted(name)} is not one of the {plural(self.noun)}{self.origin}."
             if len(again := np.flatnonzero(column.codes == column.codes[row])[1:]):
                 places = [column.where(other) for other in again[:3].tolist()]
                 message += (
                     f" It is also in {listing(places + [''] * (len(again) - len(places)), 3)}."
                 )
-            fix = did_you_mean(name, self.names, f"Add it to the {self.noun}s, or correct it.")
+            fix = did_you_mean(
+                name, self.names, f"Add it to the {plural(self.noun)}, or correct it."
+            )
             return column.at(row)(message, fix)
 
         unknown = np.flatnonzero(found == UNKNOWN)
@@ -107,8 +110,8 @@ class Ids:
             faults.each(unknown[is_first], describe)
         elif len(unknown):
             names = listing(list(map(quoted, column.take(unknown).values)))
-            message = f"Left out, as not among the {self.noun}s{self.origin}: {names}."
-            fix = f"Correct any that are misspelt, or add them to the {self.noun}s."
+            message = f"Left out, as not among the {plural(self.noun)}{self.origin}: {names}."
+            fix = f"Correct any that are misspelt, or add them to the {plural(self.noun)}."
             faults.warnings.append(column.at(int(unknown[0]))(message, fix))
         return found
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +15,15 @@ from ccmu_cli.files.faults import Faults, Place
 from ccmu_cli.files.tables.column import Column, trimmed
 from ccmu_cli.files.tables.delimited import read_delimited
 from ccmu_cli.files.tables.grid import Grid
-from ccmu_cli.files.tables.header import heading_cells
+from ccmu_cli.files.tables.header import heading_cells, heading_key
 from ccmu_cli.files.tables.options import TableOptions
 from ccmu_cli.files.tables.table import Table, column_number
 from ccmu_cli.files.tables.workbook import is_workbook, read_workbook
 from ccmu_cli.files.text import decode, label, read_bytes
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import quoted
+
+ROW_NUMBER = heading_key("row number")
 
 
 def read_table(path: Path, options: TableOptions, wanted: Sequence[str], faults: Faults) -> Table:
@@ -43,7 +46,7 @@ def parse_table(
     if options.skip_columns:
         table = _without_columns(table, options.skip_columns)
     if grid.sheet is None and grid.header and not options.transpose:
-        last = max(number for number, heading in _numbered(whole) if heading)
+        last = max(compress(whole.column_numbers, whole.headings), default=0)
         if last + 1 not in map(column_number, named):
             _refuse_overflowing_rows(table, last + 1, faults)
     if not wanted:
@@ -51,10 +54,6 @@ def parse_table(
         for position in range(len(table.columns)):
             table.column(position)
     return table if table is whole else replace(table, unfiltered=whole)
-
-
-def _numbered(table: Table) -> list[tuple[int, str]]:
-    return list(zip(table.column_numbers, table.headings, strict=True))
 
 
 def _table_of(grid: Grid, file: str, options: TableOptions, wanted: Sequence[str]) -> Table:
@@ -94,7 +93,23 @@ def _table_of(grid: Grid, file: str, options: TableOptions, wanted: Sequence[str
         for k, column in enumerate(table.columns)
         if cells[k] or numbers[k] in named or any(column.values)
     ]
-    return table.only(used or [0])
+    table = table.only(used or [0])
+    if ROW_NUMBER in map(heading_key, wanted) and not table.positions(ROW_NUMBER):
+        table = _with_row_numbers(table)
+    return table
+
+
+def _with_row_numbers(table: Table) -> Table:
+    """They serve as the ids of a form that asks for no name."""
+    rows = table.rows.tolist()
+    column = replace(table.columns[0], values=list(map(str, rows)), codes=np.arange(len(rows)))
+    return replace(
+        table,
+        headings=[*table.headings, "row number"],
+        columns=[*table.columns, column],
+        heading_cells=[*table.heading_cells, []],
+        column_numbers=[*table.column_numbers, 0],
+    )
 
 
 def _cell(file: str, grid: Grid, number: int, heading: str, row: int) -> Place:

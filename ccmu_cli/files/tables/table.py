@@ -50,6 +50,10 @@ class Table:
     unfiltered: Table | None = None
     """The table before `where`, `unless` and `skip_columns`, if they left anything out."""
 
+    @property
+    def whole(self) -> Table:
+        return self.unfiltered or self
+
     def at_header(self, message: str, fix: str | None) -> Fault:
         return Fault(message, fix, self.file, self.header_row or None)
 
@@ -103,15 +107,15 @@ class Table:
         return self.column(self.position(heading))
 
     def ids(self, headings: Sequence[str]) -> Column:
-        """One column, or several joined by spaces."""
-        return joined([self[heading] for heading in headings])
+        """One column, or several joined by spaces. With no heading, the first."""
+        return joined([self[heading] for heading in headings] or [self.column(0)])
 
     def left_out(self, headings: Sequence[str]) -> Column | None:
         """The ids in the rows that `where` and `unless` left out."""
         if self.unfiltered is None:
             return None
         gone = np.flatnonzero(~np.isin(self.unfiltered.rows, self.rows))
-        numbers = [self.column_numbers[self.position(heading)] for heading in headings]
+        numbers = [self.column_numbers[k] for k in list(map(self.position, headings)) or [0]]
         at = map(self.unfiltered.column_numbers.index, numbers)
         return joined([self.unfiltered.columns[position].take(gone) for position in at])
 

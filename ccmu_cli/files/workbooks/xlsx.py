@@ -26,7 +26,7 @@ _FORMULA_CELL = re.compile(
 )
 _MERGED = re.compile(rb"""mergeCell\s[^<>]*?\bref=["'](\w+:\w+)""")
 _RECALCULATES = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-_ESCAPED_CONTROL = re.compile("_x(00[01][0-9A-F])_")
+_ESCAPED = re.compile("_x(00[01][0-9A-F]|005[Ff])_")
 
 
 def open_xlsx(data: bytes, file: str) -> list[Sheet]:
@@ -37,12 +37,26 @@ def open_xlsx(data: bytes, file: str) -> list[Sheet]:
     # openpyxl's own attribute for this is true where the file says nothing.
     settings = [name for name in book._archive.namelist() if name.endswith("workbook.xml")]
     recalculates = any(_RECALCULATES.search(book._archive.read(name)) for name in settings)
+    _keep_escaped_underscores(book)
     return [
         Sheet(
             sheet.title, sheet.sheet_state == "visible", partial(_read, sheet, file, recalculates)
         )
         for sheet in book.worksheets
     ]
+
+
+def _keep_escaped_underscores(book: Any) -> None:
+    """openpyxl unescapes `_x005F_` in shared strings, after which the rest would pass for codes."""
+    from openpyxl.reader.strings import read_string_table
+
+    for name in book._archive.namelist():
+        if name.endswith("sharedStrings.xml") and b"_x005F_" in (
+            markup := book._archive.read(name)
+        ):
+            strings = read_string_table(io.BytesIO(markup.replace(b"_x005F_", b"_x005f_")))
+            for sheet in book.worksheets:
+                sheet._shared_strings = strings
 
 
 def _read(sheet: Any, file: str, recalculates: bool, most: int | None) -> Cells:
@@ -69,7 +83,7 @@ def _read(sheet: Any, file: str, recalculates: bool, most: int | None) -> Cells:
 def _shown(cells: Cells, cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
-        return _ESCAPED_CONTROL.sub(lambda match: chr(int(match[1], 16)), value)
+        return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value)
     text = cells.shown(value)
     if type(value) in (int, float) and re.fullmatch("00+", cell.number_format):
         text = text.zfill(len(cell.number_format))

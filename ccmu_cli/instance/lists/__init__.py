@@ -1,5 +1,4 @@
-"""Reads the long lists of an instance, inline or from tables: items, platforms and edges.
+"""Reads the items and the platforms of an instance: inline, from tables, or from its edges.
 
-The keys of the instance come in, and numbered ids and arrays go out. Read `roster.py` first.
-`edge_layouts.py` has each way that a table can hold preferences.
+The keys of the instance come in, and numbered ids and arrays go out. Read `items.py` first.
 """

@@ -9,9 +9,11 @@ import numpy as np
 from ccmu_cli.files import limits
 from ccmu_cli.files.tables.column import Column
 from ccmu_cli.files.tables.ids import Ids, canonical_order
+from ccmu_cli.instance.lists.rows import OwnRows
 from ccmu_cli.model.arrays import Ints, Mask, Ragged, offsets
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import quoted
+from ccmu_cli.model.plurals import plural
 
 NO_COPIES = -1
 
@@ -27,11 +29,9 @@ class ListedPlatforms:
     copies: Ints
     tags: dict[str, Ints]
     """The rows that have each tag."""
-
-    @classmethod
-    def plain(cls, column: Column, capacity: Ints) -> ListedPlatforms:
-        none = np.zeros(len(column), dtype=np.int64)
-        return cls(column, capacity, none, none > 0, none + NO_COPIES, {})
+    closed: Mask | None = None
+    own: OwnRows | None = None
+    """The table, the code of whose `ids` is the row here."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,18 @@ class Platforms:
     """What an edge or a rule may name: the platforms, then each id that has copies."""
     named: Ragged
     """The platforms that each of the `names` stands for."""
+    listed: ListedPlatforms
+    row: Ints
+    """Each platform's row in `listed`."""
+
+    def tagged(self, tag: str, names: Ints) -> Platforms:
+        """A tag goes to all of a platform's copies, or to none."""
+        rows = self.row[self.named.gather(np.unique(names[names >= 0]))[0]]
+        if not len(rows):
+            return self
+        rows = np.union1d(rows, self.listed.tags.get(tag, rows))
+        listed = replace(self.listed, tags=self.listed.tags | {tag: rows})
+        return replace(self, listed=listed, tags=_tags(listed, self.row))
 
 
 def with_copies(listed: ListedPlatforms, ids: Ids, rows: Ints) -> Platforms:
@@ -58,18 +70,23 @@ def with_copies(listed: ListedPlatforms, ids: Ids, rows: Ints) -> Platforms:
     first = np.zeros(len(rows), dtype=np.int64)
     first[parent[::-1]] = np.arange(len(parent))[::-1]
     row = rows[parent]
-    of_row = Ragged.from_pairs(row, np.arange(len(row)), len(listed.column))
-    tags = {tag: np.unique(of_row.gather(listed.tags[tag])[0]) for tag in sorted(listed.tags)}
     return Platforms(
         ids,
         listed.capacity[row],
         listed.minimum[row],
         listed.or_none[row],
         first[parent],
-        tags,
+        _tags(listed, row),
         names,
         named,
+        listed,
+        row,
     )
+
+
+def _tags(listed: ListedPlatforms, row: Ints) -> dict[str, Ints]:
+    of_row = Ragged.from_pairs(row, np.arange(len(row)), len(listed.column))
+    return {tag: np.unique(of_row.gather(listed.tags[tag])[0]) for tag in sorted(listed.tags)}
 
 
 def _expanded(
@@ -77,7 +94,9 @@ def _expanded(
 ) -> tuple[Ids, Ids, Ints, Ragged]:
     """The platforms, the names, each platform's listed id, and what each name stands for."""
     if (total := int(np.maximum(copies, 0).sum(dtype=float))) > limits.COPIES:
-        message = f"'copies' makes {total:,} platforms, past the limit of {limits.COPIES:,}."
+        message = (
+            f"'copies' makes {total:,} {plural(listed.noun)}, past the limit of {limits.COPIES:,}."
+        )
         raise InvalidInputError(column.at(int(rows[np.argmax(copies)]))(message, "Make fewer."))
     parents: dict[str, int] = {}
     for number, (name, count) in enumerate(zip(listed.names, copies.tolist(), strict=True)):
@@ -85,9 +104,7 @@ def _expanded(
             parents[name] = number
         for copy in (f"{name} {k + 1}" for k in range(count)):
             if copy in listed.index:
-                message = (
-                    f"A copy of {quoted(name)} is named {quoted(copy)}, as another platform is."
-                )
+                message = f"A copy of {quoted(name)} is named {quoted(copy)}, which is in use."
                 raise InvalidInputError(
                     column.at(int(rows[number]))(message, "Rename one of them.")
                 )
