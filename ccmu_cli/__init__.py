@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ccmu_cli.api import Interrupted, check, explain, frontier, greedy, load, solve
+    from ccmu_cli.api import Interrupted, check, explain, export, frontier, greedy, load, solve
     from ccmu_cli.checks.audit import Audit
     from ccmu_cli.checks.explanation import Explanation
     from ccmu_cli.model.errors import Fault, InvalidInputError
@@ -28,6 +28,7 @@ __all__ = [
     "Result",
     "check",
     "explain",
+    "export",
     "frontier",
     "greedy",
     "load",

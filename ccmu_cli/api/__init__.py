@@ -5,6 +5,7 @@ Paths, dicts and options come in, and result records go out. Read `solving.py` f
 
 from ccmu_cli.api.checking import check as check
 from ccmu_cli.api.checking import explain as explain
+from ccmu_cli.api.exporting import export as export
 from ccmu_cli.api.loading import load as load
 from ccmu_cli.api.solving import Interrupted as Interrupted
 from ccmu_cli.api.solving import frontier as frontier

@@ -15,6 +15,7 @@ import click
 from ccmu_cli.commands import (
     bench,
     explain,
+    export,
     frontier,
     generate,
     greedy,
@@ -46,6 +47,7 @@ _EXIT_CODES = (
     commands=[
         bench.bench,
         explain.explain,
+        export.export,
         frontier.frontier,
         generate.generate,
         greedy.greedy,

@@ -59,12 +59,13 @@ def write_instance(
     write_files(contents)
     messages.warn(warnings)
     messages.tell(
-        Written(files=list(map(label, contents)), notes=notes, warnings=list(warnings)), _show
+        Written(files=list(map(label, contents)), notes=notes, warnings=list(warnings)),
+        show_written,
     )
     return 0
 
 
-def _show(terminal: Terminal, written: Written) -> None:
+def show_written(terminal: Terminal, written: Written) -> None:
     terminal.say((f"Wrote {', '.join(written.files)}.", "bold"))
     for note in written.notes:
         terminal.say(note, indent=2)

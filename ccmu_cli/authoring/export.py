@@ -1,0 +1,186 @@
+"""An instance with every table read, as the keys of one file with the same fingerprint."""
+
+from __future__ import annotations
+
+import math
+import re
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ccmu_cli.files.document_writer import Tuples
+from ccmu_cli.files.tables.ids import Ids, canonical_order
+from ccmu_cli.instance import schema
+from ccmu_cli.instance.costs.formula import Formula
+from ccmu_cli.instance.costs.value_list import ValueList
+from ccmu_cli.instance.lists.copies import NO_COPIES, Platforms
+from ccmu_cli.instance.lists.items import ONE_PLACE, Items
+from ccmu_cli.instance.loader import Reading
+from ccmu_cli.instance.rules import Labels, select
+from ccmu_cli.model.arrays import Floats, Ints, Ragged
+from ccmu_cli.model.phrases import plain
+from ccmu_cli.model.problem import NO_LIMIT
+from ccmu_cli.model.result import FORMAT_VERSION
+
+_SETTINGS = (
+    "words unconfirmed threshold takes default_utility without_edges assign floor profile costs"
+)
+_ENTRIES = ("rules", "item_rules", "pools")
+
+
+def exported(reading: Reading) -> dict[str, Any]:
+    """The lists of pairs are `Tuples`."""
+    problem, spec, platforms = reading.problem, reading.spec, reading.platforms
+    document: dict[str, Any] = {"version": FORMAT_VERSION, "name": problem.name}
+    for key in _SETTINGS.split():
+        if key in spec.model_fields_set and getattr(spec, key) not in (None, []):
+            is_text = key == "threshold"
+            document[key] = (
+                _number(reading.document.data[key]) if is_text else _plain(getattr(spec, key))
+            )
+    edges, width = problem.edges, max(len(problem.platforms), 1)
+    keys = edges.item * width + edges.platform
+    banned = np.union1d(keys[edges.forbidden], reading.named_bans)
+    pinned = [
+        (problem.items, edges.item[edges.pinned]),
+        (problem.platforms, edges.platform[edges.pinned]),
+    ]
+    optional = {key: [_entry(each, reading) for each in getattr(spec, key)] for key in _ENTRIES} | {
+        "together": _sets(problem.together, reading.items.ids),
+        "apart": _sets(problem.apart, reading.items.ids),
+    }
+    pairs = {"pinned": Tuples(pinned), "forbidden": _pairs(reading, banned, None)}
+    return (
+        document
+        | {key: entries for key, entries in optional.items() if entries}
+        | {
+            "items": _items(reading.items, spec.takes or ONE_PLACE),
+            "platforms": _platforms(platforms),
+        }
+        | {"edges": _pairs(reading, keys[edges.listed], edges.utility[edges.listed])}
+        | {key: rows for key, rows in pairs.items() if len(rows)}
+    )
+
+
+def _plain(value: Any) -> Any:
+    """A value of the schema as it is written in a file."""
+    match value:
+        case schema.Section():
+            given = (key for key in type(value).model_fields if key in value.model_fields_set)
+            return {key: _plain(getattr(value, key)) for key in given}
+        case schema.Takes(most, least):
+            limits = {"min": least} | ({"max": most} if most < NO_LIMIT else {})
+            return most if least < 0 else limits
+        case Formula():
+            return _number(value.text)
+        case ValueList():
+            return [plain(cost) if math.isfinite(cost) else "inf" for cost in value.values]
+        case float():
+            return plain(value)
+    return value
+
+
+def _number(text: object) -> object:
+    """A text that is a plain number is written as one."""
+    with suppress(ValueError):
+        if re.fullmatch(r"-?[\d.]{1,16}", str(text)) and str(plain(float(str(text)))) == str(text):
+            return plain(float(str(text)))
+    return str(text)
+
+
+def _entry(entry: schema.Section, reading: Reading) -> dict[str, Any]:
+    """A rule or a pool. Inline lists match exactly, so each name is spelt as its id is."""
+    written: dict[str, Any] = _plain(entry)
+    for key in written.keys() & {"item", "platform", "platforms", "group", "tag"}:
+        ids = reading.items.ids if key == "item" else reading.platforms.names
+        if key in ("group", "tag"):
+            ids = (
+                Labels.of_groups(reading.items)
+                if key == "group"
+                else Labels.of_tags(reading.platforms)
+            )
+        names = []
+        for name in written[key]:
+            is_exact = name in ids.index or name.endswith("*")
+            picked = [] if is_exact else select(ids, [name], reading.document.at()).tolist()
+            names += [ids.names[k] for k in picked] or [name]
+        is_single = len(names) == 1 and key != "platforms" and not schema.is_null(names[0])
+        written[key] = names[0] if is_single else names
+    return written
+
+
+def _sets(sets: Ragged, items: Ids) -> list[list[str]]:
+    return [[items.names[item] for item in sets[k].tolist()] for k in range(len(sets))]
+
+
+def _items(items: Items, usual: schema.Takes) -> list[Any]:
+    entries: list[dict[str, Any]] = [{"id": name} for name in items.ids.names]
+    sets = [
+        [items.groups[g] for g in items.group_sets[k].tolist()]
+        for k in range(len(items.group_sets))
+    ]
+    for entry, kind in zip(entries, items.group_set.tolist(), strict=True):
+        if sets[kind]:
+            entry["groups"] = sets[kind].copy()
+    differs = (items.takes != usual.most) | (items.least_takes != usual.least)
+    for item in np.flatnonzero(differs).tolist():
+        takes = schema.Takes(int(items.takes[item]), int(items.least_takes[item]))
+        entries[item]["takes"] = _plain(takes)
+    for name, values in items.numbers.items():
+        for entry, value in zip(entries, values.tolist(), strict=True):
+            if not math.isnan(value):
+                entry.setdefault("numbers", {})[name] = plain(value)
+    return _shortened(entries)
+
+
+def _platforms(platforms: Platforms) -> list[Any]:
+    listed = platforms.listed
+    entries: list[dict[str, Any]] = [{"id": name} for name in listed.column.texts()]
+    for key, values, unset in (
+        ("min", listed.minimum, 0),
+        ("capacity", listed.capacity, NO_LIMIT),
+        ("or_none", listed.or_none, False),
+        ("copies", listed.copies, NO_COPIES),
+    ):
+        for row in np.flatnonzero(values != unset).tolist():
+            entries[row][key] = values[row].item()
+    for tag in sorted(listed.tags):
+        for row in np.unique(listed.tags[tag]).tolist():
+            entries[row].setdefault("tags", []).append(tag)
+    by_name = {entry["id"]: entry for entry in entries}
+    return _shortened([by_name[name] for name in canonical_order(list(by_name))])
+
+
+def _shortened(entries: list[dict[str, Any]]) -> list[Any]:
+    """Bare ids, if no entry has anything else."""
+    return entries if any(len(entry) > 1 for entry in entries) else [e["id"] for e in entries]
+
+
+def _pairs(reading: Reading, keys: Ints, utility: Floats | None) -> Tuples:
+    platforms = reading.platforms
+    item, name = np.divmod(keys, max(len(platforms.ids), 1))
+    if platforms.names is not platforms.ids:
+        kept, name = _by_listed_name(platforms, item, name, utility)
+        item, utility = item[kept], None if utility is None else utility[kept]
+    columns = [(reading.items.ids.names, item), (platforms.names.names, name)]
+    if utility is None:
+        return Tuples(columns)
+    distinct, codes = np.unique(utility, return_inverse=True)
+    return Tuples([*columns, (distinct.tolist(), codes)])
+
+
+def _by_listed_name(
+    platforms: Platforms, item: Ints, platform: Ints, utility: Floats | None
+) -> tuple[Ints, Ints]:
+    """Pairs that are alike at every copy of a platform become one. The pairs kept, and names."""
+    named, width = platforms.named, len(platforms.names)
+    parent = np.arange(len(platforms.ids))
+    np.maximum.at(parent, named.entries, named.owners)
+    name = parent[platform]
+    _, first, group = np.unique(item * width + name, return_index=True, return_inverse=True)
+    alike = np.ones(len(item)) if utility is None else utility == utility[first][group]
+    is_whole = np.bincount(group, alike)[group] == np.diff(named.starts)[name]
+    name = np.where(is_whole, name, platform)
+    kept = np.unique(item * width + name, return_index=True)[1]
+    return kept, name[kept]
