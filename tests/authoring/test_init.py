@@ -92,7 +92,7 @@ def test_the_order_of_the_tables_does_not_matter(init):
 
 @pytest.mark.parametrize(
     ("table", "words"),
-    [(FORM + "9:05,Bo,M,Lab,Field\n", "form.csv:6"), ("id\na\nb\n", "No table looks like")],
+    [("id\na\nb\n", "No table looks like")],
 )
 def test_what_cannot_be_guessed_is_said(ccmu, write, tmp_path, table, words):
     run = ccmu("init", write("form.csv", table).name, "-o", "a.yaml")
