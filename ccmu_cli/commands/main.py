@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import signal
@@ -87,12 +88,16 @@ def run() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Loading the libraries makes many objects and no garbage.
+    gc.set_threshold(100_000)
     forking.allow()
     code = _TERMINATED
     with suppress(Terminated):
         termination.listen()
         code = main(sys.argv[1:])
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    # Python would otherwise look for garbage in all of them once more as it exits.
+    gc.freeze()
     sys.exit(_TERMINATED if termination.is_requested else code)
 
 
