@@ -5,6 +5,7 @@ version: 1
 name: School choice
 threshold: 85%                # of the most utility that the seats allow
 assign: all
+words: {item: pupil, platform: school}
 
 items:
   - {id: ana, groups: [north]}

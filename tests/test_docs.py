@@ -27,7 +27,7 @@ def tidy(text):
 
 def run_console(block):
     path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
-    environment = {"PATH": path, "COLUMNS": "80", "PYTHONUTF8": "1"}
+    environment = {"PATH": path, "COLUMNS": "80", "PYTHONUTF8": "1", "PYTHONPATH": str(ROOT)}
     environment["CCMU_NO_FORK"] = os.environ.get("CCMU_NO_FORK", "")
     for step in re.split(r"^\$ ", block, flags=re.M)[1:]:
         command, _, shown = step.partition("\n")

@@ -12,7 +12,7 @@ from ccmu_cli.api.solving import TIME_LIMIT, reach
 from ccmu_cli.checks.audit import Audit, Solution, ThresholdSource, audit, locate
 from ccmu_cli.checks.explanation import Explainer, Explanation
 from ccmu_cli.files.text import composed, label
-from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError
+from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError, as_errors
 from ccmu_cli.model.overview import Overview, Validation
 from ccmu_cli.model.phrases import did_you_mean, quoted
 from ccmu_cli.model.problem import Problem
@@ -75,12 +75,18 @@ def explain(
 
 
 def validate_files(
-    paths: Sequence[Path], threshold: str | None, time_limit: float, progress: Progress
+    paths: Sequence[Path],
+    threshold: str | None,
+    time_limit: float,
+    progress: Progress,
+    strict: bool = False,
 ) -> Validation:
     files = []
     for path in paths:
         try:
             problem = load(path, progress=progress)
+            if strict and problem.warnings:
+                raise InvalidInputError(*as_errors(problem.warnings))
         except InvalidInputError as error:
             files.append(Overview(file=label(path), status="invalid", errors=list(error.errors)))
         else:

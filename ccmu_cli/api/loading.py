@@ -19,7 +19,7 @@ from ccmu_cli.model.threshold import Threshold
 
 PathLike = str | os.PathLike[str]
 Instance = Problem | PathLike | Mapping[str, Any]
-Assignment = Result | PathLike | Iterable[tuple[str, str]]
+Assignment = Result | Solution | PathLike | Iterable[tuple[str, str]]
 Progress = Callable[[str], None]
 """Takes one line that says what is going on."""
 
@@ -37,6 +37,8 @@ def load(instance: Instance, *, progress: Progress | None = None) -> Problem:
 
 
 def as_solution(assignment: Assignment, problem: Problem) -> Solution:
+    if isinstance(assignment, Solution):
+        return assignment
     if isinstance(assignment, Result):
         pairs = [(pair.item, pair.platform) for pair in assignment.assignment]
         return Solution(pairs, assignment, assignment.unassigned)

@@ -31,6 +31,7 @@ _FORMATS = (".json", ".csv", ".xlsx")
     multiple=True,
     help="Write a .json, .csv or .xlsx file.",
 )
+@options.strict
 @options.manners
 def bench(
     files: tuple[Path, ...],
@@ -38,6 +39,7 @@ def bench(
     time_limit: float,
     seed: int,
     outputs: tuple[Path, ...],
+    strict: bool,
     as_json: bool,
     quiet: bool,
 ) -> int:
@@ -49,14 +51,14 @@ def bench(
     from ccmu_cli.report.formats import render_bench
     from ccmu_cli.report.terminal.checks import show_bench
 
-    messages = Messages(as_json, quiet)
+    messages = Messages(as_json, quiet, strict)
     with messages.progress() as progress:
         problems = [api.load(file, progress=progress) for file in files]
         check_outputs(outputs, _FORMATS, [path for problem in problems for path in problem.inputs])
+        messages.heed([warning for problem in problems for warning in problem.warnings])
         comparison = compare(problems, thresholds, time_limit, seed, progress)
     write_files({path: render_bench(comparison, path.suffix.lower()) for path in outputs})
     code = EXIT_CODES[comparison.status]
-    messages.warn(comparison.warnings)
     messages.tell(comparison, show_bench, failed=code > 0)
     messages.wrote(outputs)
     return code

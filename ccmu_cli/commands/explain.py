@@ -24,8 +24,11 @@ from ccmu_cli.commands.shared import options
 )
 @click.option("--platform", metavar="ID", help="This platform's counts, costs and binding rules.")
 @options.threshold
+@options.strict
 @options.manners
-def explain(file: Path, solution: Path, as_json: bool, quiet: bool, **question: Any) -> int:
+def explain(
+    file: Path, solution: Path, strict: bool, as_json: bool, quiet: bool, **question: Any
+) -> int:
     """Say why an item is not somewhere better.
 
     With neither --item nor --platform, list the hard rules that bind.
@@ -34,9 +37,9 @@ def explain(file: Path, solution: Path, as_json: bool, quiet: bool, **question: 
     from ccmu_cli.commands.shared.messages import Messages
     from ccmu_cli.report.terminal.checks import show_explanation
 
-    messages = Messages(as_json, quiet)
+    messages = Messages(as_json, quiet, strict)
     with messages.progress() as progress:
         explanation = api.explain(api.load(file, progress=progress), solution, **question)
-    messages.warn(explanation.warnings)
+    messages.heed(explanation.warnings)
     messages.tell(explanation, show_explanation)
     return 0

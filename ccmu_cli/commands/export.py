@@ -10,8 +10,9 @@ from ccmu_cli.commands.shared import options
 @click.command(epilog=options.example("ccmu export form.yaml -o as-read.yaml"))
 @options.file
 @options.instance_output
+@options.strict
 @options.manners
-def export(file: Path, output: Path, as_json: bool, quiet: bool) -> int:
+def export(file: Path, output: Path, strict: bool, as_json: bool, quiet: bool) -> int:
     """Write an instance with every table read, in one file."""
     from ccmu_cli.api.exporting import write_export
     from ccmu_cli.authoring.export import exported
@@ -22,12 +23,12 @@ def export(file: Path, output: Path, as_json: bool, quiet: bool) -> int:
     from ccmu_cli.instance.loader import read_file
     from ccmu_cli.model.phrases import counted
 
-    messages = Messages(as_json, quiet)
+    messages = Messages(as_json, quiet, strict)
     check_outputs([output], options.INSTANCE_FORMATS, [file])
     with messages.progress() as progress:
         reading = read_file(file, progress)
     problem = reading.problem
-    messages.warn(problem.warnings)
+    messages.heed(problem.warnings)
     write_export(reading, document := exported(reading), output)
     sizes = [
         counted(len(problem.items), problem.words.item),

@@ -20,11 +20,11 @@ from ccmu_cli.commands.shared import options
 @options.time_limit()
 @options.seed
 @options.outputs
+@options.strict
 @options.manners
 def frontier(**arguments: Any) -> int:
     """Show what each level of utility costs."""
     from ccmu_cli import api
     from ccmu_cli.commands.shared.solve_and_write import solve_and_write
-    from ccmu_cli.report.terminal.frontier import show_frontier
 
-    return solve_and_write(api.frontier, show_frontier, **arguments)
+    return solve_and_write(api.frontier, **arguments)

@@ -20,11 +20,12 @@ from ccmu_cli.commands.shared import options
 @options.time_limit(600)
 @options.seed
 @options.outputs
+@options.people
+@options.strict
 @options.manners
 def greedy(**arguments: Any) -> int:
     """Run a greedy baseline, with the LP bound beside it."""
     from ccmu_cli import api
     from ccmu_cli.commands.shared.solve_and_write import solve_and_write
-    from ccmu_cli.report.terminal.result import show_result
 
-    return solve_and_write(api.greedy, show_result, **arguments)
+    return solve_and_write(api.greedy, **arguments)

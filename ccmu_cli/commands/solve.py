@@ -42,6 +42,8 @@ from ccmu_cli.commands.shared import options
     "--move-cost", metavar="C", type=float, help="With --keep: let each move cost C instead."
 )
 @options.outputs
+@options.people
+@options.strict
 @options.manners
 def solve(**arguments: Any) -> int:
     """Find the cheapest assignment, and prove it.
@@ -50,6 +52,5 @@ def solve(**arguments: Any) -> int:
     """
     from ccmu_cli import api
     from ccmu_cli.commands.shared.solve_and_write import solve_and_write
-    from ccmu_cli.report.terminal.result import show_result
 
-    return solve_and_write(api.solve, show_result, **arguments)
+    return solve_and_write(api.solve, **arguments)

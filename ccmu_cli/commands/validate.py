@@ -25,23 +25,26 @@ if TYPE_CHECKING:
 )
 @options.threshold
 @options.time_limit()
+@options.strict
 @options.manners
 def validate(
     files: tuple[Path, ...],
     solution: Path | None,
     threshold: str | None,
     time_limit: float,
+    strict: bool,
     as_json: bool,
     quiet: bool,
 ) -> int:
     """Check instance files, or anybody's assignment."""
     from ccmu_cli.commands.shared.messages import Messages
 
+    messages = Messages(as_json, quiet, strict)
     if solution is None:
-        return _check_files(Messages(as_json, quiet), files, threshold, time_limit)
+        return _check_files(messages, files, threshold, time_limit)
     if len(files) > 1:
         raise click.UsageError("--solution goes with one FILE.")
-    return _check_solution(Messages(as_json, quiet), files[0], solution, threshold)
+    return _check_solution(messages, files[0], solution, threshold)
 
 
 def _check_solution(messages: Messages, file: Path, solution: Path, threshold: str | None) -> int:
@@ -51,7 +54,7 @@ def _check_solution(messages: Messages, file: Path, solution: Path, threshold: s
 
     with messages.progress() as progress:
         audit = api.check(api.load(file, progress=progress), solution, threshold=threshold)
-    messages.warn(audit.warnings)
+    messages.heed(audit.warnings)
     messages.tell(audit, show_audit, failed=bool(audit.reasons))
     return EXIT_CODES[audit.status]
 
@@ -64,7 +67,7 @@ def _check_files(
     from ccmu_cli.report.terminal.checks import show_validation
 
     with messages.progress() as progress:
-        validation = validate_files(files, threshold, time_limit, progress)
+        validation = validate_files(files, threshold, time_limit, progress, messages.strict)
     messages.warn(validation.warnings)
     if not messages.as_json:
         messages.err.faults("error", validation.errors)

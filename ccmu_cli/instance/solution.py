@@ -86,7 +86,10 @@ def _ids(source: Source, document: Document, key: str, values: Sequence[Any]) ->
 
 
 def _from_table(data: bytes | str, file: str, problem: Problem, faults: Faults) -> Solution:
-    table = parse_table(data, file, TableOptions(), ["item", "platform"], faults)
+    sheets = sheet_names(data, file) if isinstance(data, bytes) else []
+    # A result has other sheets with these headings.
+    options = TableOptions(sheet="assignment" if "assignment" in sheets else None)
+    table = parse_table(data, file, options, ["item", "platform"], faults)
     if not (table.positions("item") and table.positions("platform")):
         message = f"The columns item and platform are needed, and it has {listing(table.headings)}."
         raise InvalidInputError(table.at_header(message, "Rename those two."))
@@ -102,7 +105,7 @@ def _from_table(data: bytes | str, file: str, problem: Problem, faults: Faults) 
         )
     )
     unassigned = [item for item, platform in rows if not platform]
-    if isinstance(data, bytes) and "unassigned" in sheet_names(data, file):
+    if "unassigned" in sheets:
         sheet = parse_table(data, file, TableOptions(sheet="unassigned"), ["item"], faults)
         unassigned += _as_ids(sheet["item"], problem.items)
     return Solution([row for row in rows if row[1]], None, unassigned, faults.warnings)

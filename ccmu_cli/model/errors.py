@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -23,6 +24,12 @@ class Fault:
     def __str__(self) -> str:
         cause = f"{self.where}: {self.message}" if self.where else self.message
         return f"{cause} {self.fix}" if self.fix else cause
+
+
+def as_errors(warnings: Sequence[Fault]) -> list[Fault]:
+    """What --strict makes of warnings."""
+    cause = "With --strict, a warning is an error."
+    return [*warnings, Fault(cause, "Mend the input, or leave --strict out.")]
 
 
 class InvalidInputError(ValueError):

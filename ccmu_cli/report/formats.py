@@ -9,6 +9,9 @@ from ccmu_cli.model.overview import Bench, BenchRow
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.report import spreadsheets
+from ccmu_cli.report.people import people_rows
+from ccmu_cli.report.summary.report import Report
+from ccmu_cli.report.workbook import Sheet, escaped, to_xlsx
 
 _INDENTED_PAIRS = 20_000
 
@@ -18,34 +21,50 @@ def to_json(record: BaseModel) -> bytes:
     return record.model_dump_json(indent=None if is_long else 2).encode() + b"\n"
 
 
-def render(outcome: Result | Frontier, suffix: str, problem: Problem) -> bytes | None:
-    """None for a table of an outcome that has no rows to put in one."""
+def render(report: Report, suffix: str) -> bytes | None:
+    """None for a table of a result that has no rows to put in one."""
     if suffix == ".json":
-        return to_json(outcome)
+        return to_json(report.result)
     if suffix == ".html":
         from ccmu_cli.report import html
 
-        return (
-            html.result_page(problem, outcome)
-            if isinstance(outcome, Result)
-            else html.frontier_page(problem, outcome)
-        )
-    if outcome.status not in ("optimal", "feasible"):
+        return html.result_page(report)
+    if not report.result.has_assignment:
         return None
-    if isinstance(outcome, Frontier):
-        rows = spreadsheets.record_rows(outcome.points, Point)
-        return (
-            spreadsheets.to_csv(rows)
-            if suffix == ".csv"
-            else spreadsheets.to_xlsx({"frontier": rows})
-        )
     if suffix == ".csv":
-        return spreadsheets.to_csv(spreadsheets.assignment_rows(outcome))
-    return spreadsheets.to_xlsx(spreadsheets.result_sheets(problem, outcome))
+        return spreadsheets.to_csv(spreadsheets.assignment_rows(report.result))
+    return to_xlsx(spreadsheets.result_sheets(report))
+
+
+def render_people(report: Report, suffix: str) -> bytes | None:
+    if not report.result.has_assignment:
+        return None
+    return render_table("people", Sheet(people_rows(report)), suffix)
+
+
+def render_frontier(problem: Problem, frontier: Frontier, suffix: str) -> bytes | None:
+    if suffix == ".json":
+        return to_json(frontier)
+    if suffix == ".html":
+        from ccmu_cli.report import html
+
+        return html.frontier_page(problem, frontier)
+    if not frontier.points:
+        return None
+    return render_table("frontier", Sheet(spreadsheets.record_rows(frontier.points, Point)), suffix)
 
 
 def render_bench(bench: Bench, suffix: str) -> bytes:
-    rows = spreadsheets.record_rows(bench.rows, BenchRow)
-    if suffix == ".xlsx":
-        return spreadsheets.to_xlsx({"bench": rows})
-    return spreadsheets.to_csv(rows) if suffix == ".csv" else to_json(bench)
+    if suffix == ".json":
+        return to_json(bench)
+    return render_table("bench", Sheet(spreadsheets.record_rows(bench.rows, BenchRow)), suffix)
+
+
+def render_table(name: str, sheet: Sheet, suffix: str) -> bytes:
+    return spreadsheets.to_csv(sheet.rows) if suffix == ".csv" else to_xlsx({name: sheet})
+
+
+def check_fits_workbook(problem: Problem) -> None:
+    """Run before the solve, so that none is wasted."""
+    for names in (problem.items, problem.platforms):
+        escaped(max(names, key=len, default=""))

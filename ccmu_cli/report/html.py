@@ -10,14 +10,19 @@ import jinja2
 import numpy as np
 
 from ccmu_cli.model import phrases
+from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.frontier import Frontier
-from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import Result
+from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.report import verdicts
-from ccmu_cli.report.statistics import Statistics
+from ccmu_cli.report.summary import wording
+from ccmu_cli.report.summary.about_items import hardships
+from ccmu_cli.report.summary.about_platforms import subject_of
+from ccmu_cli.report.summary.mix import Mix
+from ccmu_cli.report.summary.report import Report, is_unconfirmed
+from ccmu_cli.report.summary.statistics import NO_PLACE, NOT_LISTED, rank_name
 from ccmu_cli.report.terminal.frontier import solve_command, suggested
 
-_PLATFORMS, _FAMILIES, _COLOURS, _GROUPS, _NAMES = 2000, 3, 7, 200, 300
+_PLATFORMS, _BARS, _COLOURS, _NAMES, _ROSTER_PAIRS = 2000, 3, 7, 300, 30_000
 
 
 @dataclass(frozen=True)
@@ -29,34 +34,31 @@ class _Slice:
     count: int
 
 
-def result_page(problem: Problem, result: Result) -> bytes:
+def result_page(report: Report) -> bytes:
+    problem, result = report.problem, report.result
     values: dict[str, Any] = {
         "problem": problem,
         "result": result,
+        "report": report,
         "verdict": verdicts.verdict(result),
     }
     if result.has_assignment:
-        statistics = Statistics(problem, result)
-        platforms = statistics.fullest(_PLATFORMS)
-        families = list(statistics.families().items())
-        capacities = [statistics.capacity(platform) for platform in platforms]
+        statistics = report.statistics
         largest = int(statistics.loads.max(initial=1))
         values |= {
-            "platforms": [
-                (problem.platforms[p], int(statistics.loads[p]), c)
-                for p, c in zip(platforms, capacities, strict=True)
-            ],
-            "scale": max(largest, min(max(filter(None, capacities), default=0), 3 * largest)),
-            "mixes": [
-                (title, *_mix(statistics, groups, platforms))
-                for title, groups in families[:_FAMILIES]
-            ],
-            "outcomes": [
-                statistics.everyone(),
-                *map(statistics.of_group, [g for _, groups in families for g in groups][:_GROUPS]),
-            ],
-            "most_names": _NAMES,
-            "table": _assignment_table(statistics),
+            "statistics": statistics,
+            "platforms": statistics.fullest(_PLATFORMS),
+            "scale": max(largest, min(int(statistics.seats.max(initial=0)), 3 * largest))
+            if statistics.seats.max(initial=0) < NO_LIMIT
+            else largest,
+            "mixes": report.mixes[:_BARS],
+            "slices": _slices,
+            "subject_of": subject_of,
+            "lists": [_names(report, *entry) for entry in _lists(report) if entry[2].any()],
+            "has_rosters": len(statistics.chosen) <= _ROSTER_PAIRS,
+            "rostered": np.flatnonzero((statistics.loads > 0) | statistics.closed).tolist(),
+            "not_listed": NOT_LISTED,
+            "table": _assignment_table(report),
         }
     return _render("result.html", values)
 
@@ -100,45 +102,63 @@ class _Axis:
         return round(self.start + share * (self.end - self.start), 1)
 
 
-def _mix(
-    statistics: Statistics, groups: list[int], platforms: list[int]
-) -> tuple[list[_Slice], list[tuple[str, list[_Slice]]]]:
-    """The population's slices, and each platform's. Small groups and no group are 'other'."""
-    problem = statistics.problem
+def _slices(mix: Mix, platform: int | None) -> list[_Slice]:
+    """Of one platform, or of all. Small groups and no group are 'other'."""
+    which = slice(None) if platform is None else slice(platform, platform + 1)
+    counts = mix.counts[which, :_COLOURS].sum(axis=0).tolist()
+    named = [_Slice(k, mix.attribute.labels[k], count) for k, count in enumerate(counts)]
+    other = _Slice(_COLOURS, "other", int(mix.loads[which].sum()) - sum(counts))
+    return [part for part in (*named, other) if part.count]
 
-    def slices(counts: dict[int, int], total: int) -> list[_Slice]:
-        named = [
-            _Slice(k, problem.groups[g], counts.get(g, 0)) for k, g in enumerate(groups[:_COLOURS])
-        ]
-        other = _Slice(_COLOURS, "other", total - sum(part.count for part in named))
-        return [part for part in (*named, other) if part.count]
 
-    population = slices(dict(enumerate(problem.group_sizes.tolist())), len(problem.items))
-    return population, [
-        (problem.platforms[p], slices(statistics.mix(p), int(statistics.loads[p])))
-        for p in platforms
+def _lists(report: Report) -> list[tuple[str, str, Mask]]:
+    """The items that a coordinator may have to write to: an anchor, a heading and who."""
+    statistics, trade = report.statistics, report.trade
+    lists = [("unassigned", "With no place", ~statistics.placed)]
+    lists += [
+        (f"worst-{k}", f"With {way}", items) for k, (way, items) in enumerate(hardships(statistics))
     ]
+    if statistics.has_preferences:
+        lists.append(("floor", "Below the floor, with no better option", report.below_floor))
+        lists.append(
+            ("silent", "Placed without having chosen", statistics.placed & ~statistics.chose)
+        )
+    if trade is not None and trade.is_made:
+        lists.append(("paid", "Moved down for balance", trade.down))
+    return lists
 
 
-def _assignment_table(statistics: Statistics) -> dict[str, Any]:
+def _names(report: Report, anchor: str, heading: str, items: Mask) -> tuple[str, str, int, str]:
+    found = np.flatnonzero(items).tolist()
+    names = phrases.listing([report.names[item] for item in found], _NAMES)
+    return anchor, heading, len(found), names
+
+
+def _assignment_table(report: Report) -> dict[str, Any]:
     """Columns of numbers, with each name once, keep 100,000 rows small."""
-    problem, chosen = statistics.problem, statistics.chosen
+    problem, statistics = report.problem, report.statistics
     left_out = np.flatnonzero(~statistics.placed)
-    item = np.concatenate((problem.edges.item[chosen], left_out))
+    item = np.concatenate((statistics.item, left_out))
     order = np.argsort(item, kind="stable")
 
-    def column(values: Any, filler: int) -> list[Any]:
-        return list(np.concatenate((values, np.full(len(left_out), filler)))[order].tolist())
+    def column(values: Any, filler: int) -> Any:
+        return np.concatenate((values, np.full(len(left_out), filler)))[order]
 
     sets = problem.group_sets
+    ranks, rank = np.unique(column(statistics.ranks, NO_PLACE), return_inverse=True)
+    utility = column(problem.edges.utility[statistics.chosen], 0)
     return {
         "platforms": problem.platforms,
-        "sets": [", ".join(problem.groups[g] for g in sets[k]) for k in range(len(sets))],
-        "item": [problem.items[k] for k in item[order].tolist()],
+        "sets": [
+            ", ".join(problem.groups[g].replace("=", ": ", 1) for g in sets[k])
+            for k in range(len(sets))
+        ],
+        "ranks": ["" if k == NO_PLACE else rank_name(k) for k in ranks.tolist()],
+        "item": [report.names[k] for k in item[order].tolist()],
         "group_set": problem.group_set[item[order]].tolist(),
-        "platform": column(problem.edges.platform[chosen], -1),
-        "utility": list(map(phrases.plain, column(problem.edges.utility[chosen], 0))),
-        "rank": column(statistics.ranks, 0),
+        "platform": column(statistics.platform, -1).tolist(),
+        "utility": list(map(phrases.plain, utility.tolist())),
+        "rank": rank.tolist(),
     }
 
 
@@ -154,6 +174,11 @@ def _render(template: str, values: dict[str, Any]) -> bytes:
         "number": phrases.number,
         "percent": phrases.percent,
         "counted": phrases.counted,
+        "capitalised": phrases.capitalised,
+        "rounded": wording.rounded,
+        "share": wording.share,
     }
+    environment.tests["unconfirmed"] = is_unconfirmed
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    return environment.get_template(template).render(values, verdicts=verdicts).encode()
+    shared = {"verdicts": verdicts, "words": values["problem"].words}
+    return environment.get_template(template).render(values | shared).encode()

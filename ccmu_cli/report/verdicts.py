@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import shlex
+
 from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.phrases import counted, number, percent
-from ccmu_cli.model.result import Result, Revision, relative_gap
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Priority, Result, Revision, relative_gap
 
+_DIGITS, _MOST_VALUES = 7, 8
 _STOPS = {
     "time": " Time ran out.",
     "interrupt": " The run was interrupted.",
@@ -13,6 +17,12 @@ _STOPS = {
     "memory": " Memory ran out.",
     "killed": " The solver was killed, perhaps for lack of memory.",
     None: "",
+}
+_UNPROVEN = {
+    "most": "that no more can be placed",
+    "floor": "that the worst off cannot do better",
+    "profile": "that the spread of choices is the best",
+    "utility": "how high the total score can go",
 }
 
 
@@ -25,40 +35,71 @@ def verdict(result: Result) -> tuple[str, str]:
     revision = result.revision
     if result.status == "optimal":
         if revision is None:
-            return "Optimal", "No assignment that meets the rules costs less."
+            return "Optimal", "It is proven that no assignment within the rules does better."
         if revision.move_cost is None:
-            return "Optimal", "No assignment has fewer moves, and none with so few costs less."
-        return (
-            "Optimal",
-            f"No assignment costs less, counting {number(revision.move_cost)} for each move.",
+            return "Optimal", "No assignment has fewer moves, and none with so few does better."
+        price = number(revision.move_cost)
+        return "Optimal", f"No assignment does better, counting {price} for each move."
+    stop = _STOPS[result.stopped]
+    if unproven := [_UNPROVEN[step.step] for step in result.priorities if not step.proven]:
+        return "Feasible", f"Every rule is met. It is not proven {', or '.join(unproven)}.{stop}"
+    if result.gap is None:
+        return "Feasible", f"Every rule is met, but a better assignment may exist.{stop}"
+    within = f"the balance is within {percent(result.gap)} of the best"
+    return "Feasible", f"Every rule is met, and {within}.{stop}"
+
+
+def technical(problem: Problem, result: Result) -> list[tuple[str, str]]:
+    """The figures behind the verdict, in the terms of the instance file."""
+    assert result.cost is not None
+    assert result.utility is not None
+    limits = [
+        f"{name} {number(value, _DIGITS)}"
+        for name, value in (
+            ("threshold", result.threshold),
+            ("most within reach", result.max_utility),
         )
-    within = (
-        "" if result.gap is None else f"; the cost is within {percent(result.gap)} of the optimum"
-    )
-    return "Feasible", f"Every rule is met{within}.{_STOPS[result.stopped]}"
+        if value is not None
+    ]
+    utility = f"{number(result.utility, _DIGITS)} ({', '.join(limits) or 'no threshold'})"
+    rows = [
+        ("Cost", cost_in_parts(result.cost, result.load_cost, result.group_cost)),
+        ("Bound", proof(result)),
+        ("Utility", utility if problem.edges.utility.any() else None),
+        ("Settled", "; ".join(_step(step) for step in result.priorities if step.step != "utility")),
+    ]
+    return [(name, text) for name, text in rows if text]
+
+
+def _step(step: Priority) -> str:
+    name = "most placed" if step.step == "most" else step.step
+    values = "/".join(number(value, _DIGITS) for value in step.values[:_MOST_VALUES])
+    more = "/..." if len(step.values) > _MOST_VALUES else ""
+    return f"{name} {values or 0}{more}{'' if step.proven else ' (unproven)'}"
+
+
+def solve_command(problem: Problem, threshold: str, seed: int) -> str:
+    file = "-" if problem.file in (None, "<stdin>") else shlex.quote(str(problem.file))
+    return f"ccmu solve {file} --threshold {threshold}{f' --seed {seed}' if seed else ''}"
 
 
 def cost_in_parts(cost: float, load_cost: float | None, group_cost: float | None) -> str:
-    return (
-        f"{number(cost, 8)} = {number(load_cost or 0, 8)} for loads "
-        f"+ {number(group_cost or 0, 8)} for groups"
-    )
+    whole, loads, groups = (number(part or 0, _DIGITS) for part in (cost, load_cost, group_cost))
+    return f"{whole} = {loads} for loads + {groups} for groups"
 
 
 def proof(result: Result) -> str | None:
     if result.lp_bound is None or result.lp_gap is None:
-        return None if result.bound is None else f"{number(result.bound, 8)} by search"
-    lp = f"{number(result.lp_bound, 8)} by the LP (gap {percent(result.lp_gap)})"
+        return None if result.bound is None else f"{number(result.bound, _DIGITS)} by search"
+    lp = f"{number(result.lp_bound, _DIGITS)} by the LP (gap {percent(result.lp_gap)})"
     if result.bound is None or relative_gap(result.bound, result.lp_bound) < 1e-9:
         return lp
-    return f"{lp}, raised to {number(result.bound, 8)} by search"
+    return f"{lp}, raised to {number(result.bound, _DIGITS)} by search"
 
 
-def changes(revision: Revision) -> str:
-    arrived, departed = len(revision.arrived), len(revision.departed)
-    return (
-        f"{counted(len(revision.moves), 'move')}; {counted(arrived, 'item')} new, {departed:,} gone"
-    )
+def changes(problem: Problem, revision: Revision) -> str:
+    arrived = counted(len(revision.arrived), problem.words.item)
+    return f"{counted(len(revision.moves), 'move')}; {arrived} new, {len(revision.departed):,} gone"
 
 
 def frontier_verdict(frontier: Frontier) -> tuple[str, str]:

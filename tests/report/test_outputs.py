@@ -7,6 +7,7 @@ import os
 import jsonschema
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 AWKWARD = [
     "=1+1",
@@ -20,7 +21,13 @@ AWKWARD = [
     'Zoë, "Z"',
     ":smile:",
     "a\x1b[2Jb",
+    "a_x000A_b",
+    "_x005F_x000A_",
 ]
+
+
+def alone(name):
+    return {"items": [name], "platforms": ["p"], "edges": [[name, "p", 1]], "threshold": 1}
 
 
 @pytest.fixture
@@ -61,6 +68,22 @@ def test_ids_stay_text(ccmu, awkward, tmp_path):
     assert {"=1+1", "007", "#N/A"} < {cell.value for cell in book["assignment"]["A"]}
 
 
+@pytest.mark.parametrize("name", ["x" * 32_768, "😀" * 16_384, "\x01" * 5000], ids=len)
+def test_an_id_that_no_cell_can_hold_is_refused(ccmu, write, tmp_path, name):
+    path = write("a.json", alone(name))
+    run = ccmu("solve", path, "-o", "r.xlsx")
+    assert (run.code, (tmp_path / "r.xlsx").exists()) == (2, False)
+    assert "32,767 characters" in run.err
+
+
+@pytest.mark.parametrize("name", ["x" * 32_767, "a\rb", "a_x000A_b", "a_x0041_"], ids=len)
+def test_an_id_that_fits_a_cell_is_kept_whole(ccmu, write, tmp_path, name):
+    ccmu("solve", write("a.json", alone(name)), "-o", "r.xlsx")
+    # Calamine is not the library that wrote it, and undoes escapes as Excel does.
+    book = CalamineWorkbook.from_path(tmp_path / "r.xlsx")
+    assert book.get_sheet_by_name("assignment").to_python()[1][0] == name
+
+
 def test_the_workbook_has_the_unassigned_and_each_platforms_counts(ccmu, write, tiny, tmp_path):
     ccmu("solve", write("a.yaml", tiny), "--threshold", 9, "-o", "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
@@ -99,10 +122,10 @@ def test_the_summary_of_1000_platforms_is_one_plain_screen(ccmu):
         "g.json",
     )
     out = ccmu("solve", "g.json", "--method", "lp").out
-    assert len(out.splitlines()) <= 22
+    assert len(out.splitlines()) <= 32
     assert max(map(len, out.splitlines())) <= 80
     assert "\x1b" not in out
-    assert "990 more platforms" in out
+    assert "For each of the 1,000 platforms" in out
     assert "assign: all" in out
 
 
@@ -110,7 +133,8 @@ def test_no_color_is_honoured(ccmu, write, tiny, monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delenv("NO_COLOR", raising=False)
-    assert "\x1b[" in ccmu("solve", write("a.yaml", tiny)).out
+    out = ccmu("solve", write("a.yaml", tiny)).out
+    assert ("\x1b[" in out, out[-1]) == (True, "\n")
     monkeypatch.setenv("NO_COLOR", "1")
     assert "\x1b[" not in ccmu("solve", "a.yaml").out
 

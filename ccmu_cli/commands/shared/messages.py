@@ -14,7 +14,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 
 from ccmu_cli.files.atomic_write import check_outputs, write_files
-from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.errors import Fault, InvalidInputError, as_errors
 from ccmu_cli.model.result import FORMAT_VERSION, Record, Result, Status
 from ccmu_cli.report.formats import to_json
 from ccmu_cli.report.terminal.console import Terminal, text
@@ -46,8 +46,8 @@ class Written(Record):
 
 
 class Messages:
-    def __init__(self, as_json: bool, quiet: bool) -> None:
-        self.as_json, self.quiet = as_json, quiet
+    def __init__(self, as_json: bool, quiet: bool, strict: bool = False) -> None:
+        self.as_json, self.quiet, self.strict = as_json, quiet, strict
         self.out, self.err = Terminal(), Terminal(stderr=True)
 
     @contextmanager
@@ -73,6 +73,12 @@ class Messages:
             redirect_stderr=False,
         ):
             yield lines.append
+
+    def heed(self, warnings: Sequence[Fault]) -> None:
+        """Warnings about the input, which --strict turns into errors."""
+        if self.strict and warnings:
+            raise InvalidInputError(*as_errors(warnings))
+        self.warn(warnings)
 
     def warn(self, warnings: Sequence[Fault]) -> None:
         if not self.quiet:

@@ -15,6 +15,7 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 # Click's own checks of a path would say less than the readers and writers do.
 PATH = click.Path(path_type=Path, readable=False, allow_dash=True)
 OUTCOME_FORMATS = (".json", ".csv", ".xlsx", ".html")
+TABLE_FORMATS = (".csv", ".xlsx")
 INSTANCE_FORMATS = (".yaml", ".yml", ".json")
 
 file = click.argument("file", type=PATH)
@@ -33,6 +34,15 @@ as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
 )
 quiet = click.option("-q", "--quiet", is_flag=True, help="Print nothing but errors.")
+strict = click.option(
+    "--strict", is_flag=True, help="Stop at any warning, with exit code 2, and write nothing."
+)
+people = click.option(
+    "--people",
+    metavar="OUT",
+    type=PATH,
+    help="Write your own table of items, with the place and the choice added: .csv or .xlsx.",
+)
 outputs = click.option(
     "-o",
     "--output",

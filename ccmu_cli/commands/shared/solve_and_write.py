@@ -4,39 +4,49 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ccmu_cli.api import Interrupted, load
-from ccmu_cli.api.solving import Outcome
+from ccmu_cli.api.loading import as_solution
 from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Messages
-from ccmu_cli.commands.shared.options import OUTCOME_FORMATS
+from ccmu_cli.commands.shared.options import OUTCOME_FORMATS, TABLE_FORMATS
 from ccmu_cli.files.atomic_write import check_outputs, write_files
-from ccmu_cli.model.errors import Fault
-from ccmu_cli.model.problem import Problem
-from ccmu_cli.report.formats import render
-from ccmu_cli.report.terminal.console import Terminal
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.frontier import Frontier
+from ccmu_cli.model.result import Result
+from ccmu_cli.report.formats import check_fits_workbook, render, render_frontier, render_people
+from ccmu_cli.report.summary.report import Report
+from ccmu_cli.report.terminal.frontier import show_frontier
+from ccmu_cli.report.terminal.result import show_result
 from ccmu_cli.solvers.jobs.termination import termination
 from ccmu_cli.solvers.jobs.worker.supervisor import warm_up
 
 
 def solve_and_write(
-    work: Callable[..., Outcome],
-    show: Callable[[Terminal, Problem, Outcome], None],
+    work: Callable[..., Result | Frontier],
     file: Path,
     outputs: Sequence[Path],
     as_json: bool,
     quiet: bool,
+    strict: bool,
+    people: Path | None = None,
     **settings: Any,
 ) -> int:
-    messages = Messages(as_json, quiet)
-    check_outputs(outputs, OUTCOME_FORMATS, [file, settings.get("keep") or file])
+    messages, keep = Messages(as_json, quiet, strict), settings.get("keep")
+    _check_outputs(outputs, people, [file, keep or file])
     warm_up()
+    formats = {path: path.suffix.lower() for path in (*outputs, people) if path}
     with ExitStack() as until_told:
         with messages.progress() as progress:
             problem = load(file, progress=progress)
-            check_outputs(outputs, OUTCOME_FORMATS, problem.inputs)
-            messages.warn(problem.warnings)
+            _check_outputs(outputs, people, problem.inputs)
+            if keep:
+                settings["keep"] = as_solution(keep, problem)
+            messages.heed([*problem.warnings, *(settings["keep"].warnings if keep else ())])
+            if ".xlsx" in formats.values() and "points" not in settings:
+                check_fits_workbook(problem)
             until_told.enter_context(termination.deferred())
             try:
                 outcome = work(problem, progress=progress, **settings)
@@ -44,13 +54,38 @@ def solve_and_write(
             except Interrupted as interrupted:
                 outcome, code = interrupted.result, INTERRUPTED
             progress("Writing")
-            contents = {path: render(outcome, path.suffix.lower(), problem) for path in outputs}
+            if isinstance(outcome, Frontier):
+                contents = {
+                    path: render_frontier(problem, outcome, formats[path]) for path in formats
+                }
+            else:
+                report = Report(problem, outcome)
+                contents = {
+                    path: (render_people if path == people else render)(report, suffix)
+                    for path, suffix in formats.items()
+                }
             written = _write(messages, contents)
-        messages.tell(
-            outcome, lambda terminal, shown: show(terminal, problem, shown), failed=code > 0
-        )
+        if isinstance(outcome, Frontier):
+            messages.tell(outcome, lambda out, shown: show_frontier(out, problem, shown), code > 0)
+        else:
+            messages.tell(outcome, lambda out, _: show_result(out, report), code > 0)
         messages.wrote(written)
     return code
+
+
+def _check_outputs(outputs: Sequence[Path], people: Path | None, inputs: Sequence[Path]) -> None:
+    check_outputs(outputs, OUTCOME_FORMATS, inputs)
+    if people is None:
+        return
+    try:
+        check_outputs([people], TABLE_FORMATS, inputs)
+    except InvalidInputError as error:
+        raise InvalidInputError(replace(error.errors[0], place="--people")) from None
+    if people.resolve() in [path.resolve() for path in outputs]:
+        message = "-o names this file too."
+        raise InvalidInputError(
+            Fault(message, "Choose another name.", str(people), place="--people")
+        )
 
 
 def _write(messages: Messages, contents: Mapping[Path, bytes | None]) -> list[Path]:

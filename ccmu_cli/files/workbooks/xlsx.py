@@ -26,7 +26,7 @@ _FORMULA_CELL = re.compile(
 )
 _MERGED = re.compile(rb"""mergeCell\s[^<>]*?\bref=["'](\w+:\w+)""")
 _RECALCULATES = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-_ESCAPED = re.compile("_x(00[01][0-9A-F]|005[Ff])_")
+_ESCAPED = re.compile("_x(00[01][0-9A-F]|005[Ff]|FFF[EF])_")
 
 
 def open_xlsx(data: bytes, file: str) -> list[Sheet]:

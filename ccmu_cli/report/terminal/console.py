@@ -17,6 +17,7 @@ from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.result import Loosening
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+MARGIN, _LINE = 10, 100
 _MOST_WARNINGS = _MOST_CHANGES = 10
 STYLES = {
     "optimal": "bold green",
@@ -55,7 +56,14 @@ class Terminal(Console):
     def facts(self, rows: Iterable[tuple[str, str | None]]) -> None:
         for name, value in rows:
             if value is not None:
-                self.say((f"{name:<10}", "bold"), value)
+                self.fact(name, value)
+
+    def fact(self, name: str, value: str) -> None:
+        """Wrapped beside its name, at a width that is easy to read."""
+        for line in text(value).wrap(self, max(min(self.width, _LINE) - MARGIN, 20)):
+            line.rstrip()
+            self.print(Text.assemble(text(f"{name:<{MARGIN}}", "bold"), line), soft_wrap=True)
+            name = ""
 
     def table(
         self, headings: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)
@@ -65,7 +73,7 @@ class Terminal(Console):
         cells = [list(map(text, row)) for row in rows]
         room = self.width - 2 * (len(headings) - 1)
         widths = [
-            max([len(heading), *(row[k].cell_len for row in cells)])
+            max([text(heading).cell_len, *(row[k].cell_len for row in cells)])
             for k, heading in enumerate(headings)
         ]
         while sum(widths) > room and widths[widest := max(left, key=widths.__getitem__)] > 8:
@@ -73,13 +81,13 @@ class Terminal(Console):
         for k, heading in enumerate(headings):
             if k in left:
                 table.add_column(
-                    heading,
+                    text(heading),
                     no_wrap=True,
                     max_width=widths[k],
                     overflow="crop" if self.options.ascii_only else "ellipsis",
                 )
             else:
-                table.add_column(heading, justify="right", overflow="fold")
+                table.add_column(text(heading), justify="right", overflow="fold")
         for row in cells:
             table.add_row(*row)
         self.line()

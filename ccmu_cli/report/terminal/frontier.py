@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -51,10 +50,9 @@ def suggested(points: Sequence[Point]) -> Point:
 
 
 def solve_command(problem: Problem, frontier: Frontier, point: Point) -> str:
-    file = "-" if problem.file in (None, "<stdin>") else shlex.quote(str(problem.file))
-    seed = f" --seed {frontier.seed}" if frontier.seed else ""
     # A sum of decimals has noise in its last digits, which the threshold's slack absorbs.
-    return f"ccmu solve {file} --threshold {plain(float(f'{point.utility:.14g}'))}{seed}"
+    threshold = str(plain(float(f"{point.utility:.14g}")))
+    return verdicts.solve_command(problem, threshold, frontier.seed)
 
 
 def _plot(terminal: Terminal, points: Sequence[Point]) -> None:

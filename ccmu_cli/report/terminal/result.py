@@ -1,52 +1,38 @@
-"""A result on one screen."""
+"""A result in the terminal: the answers first, then the platforms, then the solver's figures."""
 
 from __future__ import annotations
 
-from ccmu_cli.model.phrases import counted, number, percent
-from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import Result
+import numpy as np
+
+from ccmu_cli.model.phrases import capitalised, counted, percent
 from ccmu_cli.report import verdicts
-from ccmu_cli.report.statistics import Statistics
-from ccmu_cli.report.terminal.console import Terminal
+from ccmu_cli.report.summary.report import Report, is_unconfirmed
+from ccmu_cli.report.summary.statistics import NOT_LISTED, Statistics
+from ccmu_cli.report.summary.wording import rounded, share
+from ccmu_cli.report.terminal.console import MARGIN, Terminal, text
 
-_PLATFORMS, _MOVES, _BAR = 10, 8, 10
+_PLATFORMS, _MOVES, _DOUBTS, _BAR, _GROUPS = 12, 8, 3, 40, 20
 
 
-def show_result(terminal: Terminal, problem: Problem, result: Result) -> None:
-    terminal.say((problem.name, "bold"), f" ({result.method}, {result.seconds:.2f} s)")
-    terminal.headline(result.status, *verdicts.verdict(result))
-    if result.cost is None or result.utility is None:
+def show_result(terminal: Terminal, report: Report) -> None:
+    problem, result = report.problem, report.result
+    terminal.say((problem.name, "bold"))
+    if not result.has_assignment:
+        terminal.headline(result.status, *verdicts.verdict(result))
         terminal.reasons(result.reasons, result.loosening)
         return
-    statistics = Statistics(problem, result)
-    everyone = statistics.everyone()
-    first, second, later = everyone.choices
-    most = (
-        "" if result.max_utility is None else f", most within reach {number(result.max_utility, 8)}"
-    )
-    terminal.facts(
-        [
-            ("Cost", verdicts.cost_in_parts(result.cost, result.load_cost, result.group_cost)),
-            ("Bound", verdicts.proof(result)),
-            (
-                "Utility",
-                f"{number(result.utility, 8)} (threshold {number(result.threshold or 0, 8)}{most})",
-            ),
-            (
-                "Placed",
-                f"{everyone.placed:,} of {everyone.size:,}: first choice {first:,}, "
-                f"second {second:,}, later {later:,}",
-            ),
-            ("Changes", verdicts.changes(result.revision) if result.revision else None),
-        ]
-    )
-    if 0 < (share := result.threshold or 0) < 1 <= result.utility and result.max_utility is None:
-        terminal.say(f"The threshold is a total. For a share of the most, write {percent(share)}.")
-    if statistics.left_out:
-        terminal.say(
-            f"{counted(statistics.left_out, 'item')} left out, though not ruled out. "
-            "To place all, set 'assign: all'."
-        )
+    terminal.say(report.lead)
+    _show_choices(terminal, report.statistics)
+    terminal.line()
+    is_large = len(problem.platforms) > _PLATFORMS
+    for fact in report.facts:
+        for k, sentence in enumerate(fact.sentences[: fact.essential if is_large else None]):
+            terminal.fact("" if k else fact.label, sentence)
+        if fact.command:
+            terminal.out(" " * MARGIN + text(fact.command).plain)
+    _show_doubts(terminal, report)
+    terminal.line()
+    terminal.headline(result.status, *verdicts.verdict(result))
     if result.revision and (moves := result.revision.moves):
         rows = [
             (move.item, move.old or "(no place)", move.new or "(no place)")
@@ -54,45 +40,67 @@ def show_result(terminal: Terminal, problem: Problem, result: Result) -> None:
         ]
         terminal.table(("Moved", "From", "To"), rows, left=(0, 1, 2))
         terminal.rest(len(moves) - _MOVES, "moves")
-    else:
-        _show_platforms(terminal, statistics)
+    elif is_large:
+        every = counted(len(problem.platforms), problem.words.platform)
+        terminal.say((f"For each of the {every}, see -o report.html.", "dim"))
+    elif problem.platforms:
+        _show_platforms(terminal, report)
+    terminal.line()
+    terminal.facts(verdicts.technical(problem, result))
+    terminal.fact("Run", f"{result.method}, seed {result.seed} ({result.seconds:.2f} s)")
 
 
-def _show_platforms(terminal: Terminal, statistics: Statistics) -> None:
-    problem, loads = statistics.problem, statistics.loads
-    shown = statistics.fullest(_PLATFORMS)
-    if not shown:
+def _show_choices(terminal: Terminal, statistics: Statistics) -> None:
+    if not (bands := statistics.bands):
         return
+    total, most = sum(band.count for band in bands), max(band.count for band in bands)
+    margin, digits = max(len(band.label) for band in bands), len(f"{most:,}")
+    width = max(min(_BAR, terminal.width - margin - digits - 10), 1)
     block = "#" if terminal.options.ascii_only else "█"
-    labels = _short_labels(problem.groups)
-    rows = []
-    for platform in shown:
-        load, capacity = int(loads[platform]), statistics.capacity(platform)
-        mix = sorted(statistics.mix(platform).items(), key=lambda pair: -pair[1])
-        rows.append(
-            (
-                problem.platforms[platform],
-                f"{load:,}" if capacity is None else f"{load:,}/{capacity:,}",
-                block * -(-_BAR * load // max(int(loads.max()), 1)),
-                ", ".join(f"{labels[group]}: {count:,}" for group, count in mix[:20]),
-            )
-        )
-    terminal.table(
-        ("Platform", "Load", "", "Groups" if problem.groups else ""), rows, left=(0, 2, 3)
-    )
-    if len(shown) < len(loads):
-        rest = sorted(loads.tolist())[: -len(shown)]
-        span = " to ".join(dict.fromkeys((f"{rest[0]:,}", f"{rest[-1]:,}")))
+    terminal.line()
+    if statistics.takes_several:
+        terminal.say(f"Of the {counted(len(statistics.chosen), 'pair')}:")
+    for band in bands:
         terminal.say(
+            f"{band.label:<{margin}}  {band.count:>{digits},}  {share(band.count, total):>4}",
             (
-                f"... and {counted(len(rest), 'more platform')} with loads of {span}. "
-                "See -o report.html.",
-                "dim",
-            )
+                f"  {block * -(-width * band.count // most)}".rstrip(),
+                "cyan" if band.first_rank < NOT_LISTED else "yellow",
+            ),
         )
 
 
-def _short_labels(groups: tuple[str, ...]) -> tuple[str, ...]:
-    """`Female` for `Gender=Female`, where that leaves no doubt."""
-    short = tuple(group.partition("=")[2] or group for group in groups)
-    return short if len(set(short)) == len(short) and not any(map(str.isdigit, short)) else groups
+def _show_doubts(terminal: Terminal, report: Report) -> None:
+    result = report.result
+    doubts = [f"Unconfirmed: {w.message}" for w in result.warnings if is_unconfirmed(w)]
+    if len(doubts) > _DOUBTS:
+        doubts[_DOUBTS:] = [f"... and {len(doubts) - _DOUBTS:,} more under 'unconfirmed'."]
+    if 0 < (part := result.threshold or 0) < 1 <= (result.utility or 0) and not result.max_utility:
+        doubts.append(f"The threshold is a total. For a share of the most, write {percent(part)}.")
+    for k, doubt in enumerate(doubts):
+        terminal.fact("" if k else "Check", doubt)
+
+
+def _show_platforms(terminal: Terminal, report: Report) -> None:
+    problem, statistics, words = report.problem, report.statistics, report.problem.words
+    mixes, spreads = report.mixes, report.spreads[:2]
+    rows = [
+        (
+            problem.platforms[platform],
+            statistics.load_in_words(platform),
+            *("" if np.isnan(v := s.values[platform]) else rounded(v) for s in spreads),
+            "; ".join(
+                counts
+                for mix in mixes
+                if (counts := _counts(mix.attribute.labels, mix.counts[platform].tolist()))
+            ),
+        )
+        for platform in range(len(problem.platforms))
+    ]
+    headings = (words.platform, words.items, *(s.heading for s in spreads), "mix" * bool(mixes))
+    terminal.table(list(map(capitalised, headings)), rows, left=(0, len(headings) - 1))
+
+
+def _counts(labels: list[str], counts: list[int]) -> str:
+    parts = [f"{count:,} {label}" for label, count in zip(labels, counts, strict=True) if count]
+    return ", ".join(parts[:_GROUPS])

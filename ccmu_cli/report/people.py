@@ -1,0 +1,84 @@
+"""The lists that are handed out: the user's own table with places added, and the rosters."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ccmu_cli.model.phrases import capitalised, plain
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.report.summary.report import Report
+from ccmu_cli.report.summary.statistics import NOT_LISTED, rank_name
+
+_NUMERAL = re.compile(r"(0|-?[1-9]\d{0,8}|-?(0|[1-9]\d{0,8})\.\d{0,3}[1-9])?", re.ASCII)
+"""What a spreadsheet shows as it was typed, or nothing."""
+
+
+def people_rows(report: Report) -> Iterator[Sequence[Any]]:
+    problem, statistics = report.problem, report.statistics
+    headings, columns, items = _own_table(problem)
+    places: list[list[str]] = [[] for _ in problem.items]
+    choices: list[list[int | str]] = [[] for _ in problem.items]
+    pairs = statistics.ranks, statistics.item, statistics.platform
+    for rank, item, platform in sorted(zip(*(part.tolist() for part in pairs), strict=True)):
+        places[item].append(problem.platforms[platform])
+        choices[item].append(rank if rank < NOT_LISTED else rank_name(rank))
+    added = {f"Assigned {problem.words.platform}": list(map(_in_one_cell, places))}
+    if statistics.has_preferences:
+        added["Assigned choice"] = list(map(_in_one_cell, choices))
+    taken = {heading.casefold() for heading in headings}
+    yield [*headings, *(_unused(heading, taken) for heading in added)]
+    for row, item in enumerate(items):
+        yield [
+            *(column[row] for column in columns),
+            *(None if item < 0 else column[item] for column in added.values()),
+        ]
+
+
+def roster_rows(report: Report) -> Iterator[Sequence[Any]]:
+    """A platform is named on its first row only."""
+    problem, statistics = report.problem, report.statistics
+    yield capitalised(problem.words.platform), "No.", capitalised(problem.words.item)
+    for platform, name in enumerate(problem.platforms):
+        members = report.roster(platform)
+        for number, member in enumerate(members, 1):
+            yield name if number == 1 else None, number, member
+        if not members:
+            yield name, None, "(closed)" if statistics.closed[platform] else "(empty)"
+
+
+def _own_table(problem: Problem) -> tuple[list[str], list[list[Any]], Sequence[int]]:
+    """The headings, the columns, and each row's item. Inline items are made into a table."""
+    if (people := problem.people) is not None:
+        columns = []
+        for texts, codes in people.cells:
+            is_numeric = all(map(_NUMERAL.fullmatch, texts)) and not all(
+                text in problem.item_index for text in texts if text
+            )
+            values = [plain(float(t)) if t and is_numeric else t or None for t in texts]
+            columns.append([values[code] for code in codes.tolist()])
+        return list(people.headings), columns, people.item.tolist()
+    headings, sets = [capitalised(problem.words.item)], problem.group_sets
+    cells: list[list[Any]] = [list(problem.items)]
+    if problem.groups:
+        groups = [_in_one_cell([problem.groups[g] for g in sets[k]]) for k in range(len(sets))]
+        headings.append("Groups")
+        cells.append([groups[k] for k in problem.group_set.tolist()])
+    for name, numbers in problem.numbers.items():
+        headings.append(name)
+        cells.append([None if math.isnan(value) else plain(value) for value in numbers.tolist()])
+    return headings, cells, range(len(problem.items))
+
+
+def _in_one_cell(values: Sequence[int | str]) -> int | str | None:
+    return "; ".join(map(str, values)) if len(values) > 1 else next(iter(values), None)
+
+
+def _unused(heading: str, taken: set[str]) -> str:
+    """A table from an earlier run has these headings already."""
+    while heading.casefold() in taken:
+        heading += " (new)"
+    taken.add(heading.casefold())
+    return heading

@@ -1,0 +1,144 @@
+"""Sentences on the items: who has a place, who is worst off, and how each group fared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ccmu_cli.checks.outcomes import own_best
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.phrases import counted, listing, ordinal
+from ccmu_cli.model.result import Result
+from ccmu_cli.report.summary.mix import Attribute
+from ccmu_cli.report.summary.statistics import NOT_LISTED, Outcome, Statistics
+from ccmu_cli.report.summary.wording import have, named, ranging, rounded, share, short
+
+_GROUPS_NAMED, _TELLING_SIZE = 4, 5
+
+
+def placement(statistics: Statistics) -> str:
+    words, places = statistics.problem.words, statistics.places
+    size, placed = len(places), int(statistics.placed.sum())
+    everyone = counted(size, words.item)
+    what = "a place"
+    if statistics.takes_several:
+        what = ranging(places[statistics.placed], words.platform) + (" each" if placed > 1 else "")
+    if placed == size:
+        return f"All {everyone} have {what}." if size > 1 else f"{have(size, words.item)} {what}."
+    return f"{placed:,} of {everyone} {'has' if placed == 1 else 'have'} {what}."
+
+
+def without_place(statistics: Statistics, result: Result) -> Iterator[str]:
+    problem, unplaced = statistics.problem, ~statistics.placed
+    if not unplaced.any():
+        return
+    yield f"{have(int(unplaced.sum()), problem.words.item)} none: {named(problem.items, unplaced)}."
+    barred = (problem.edges.allowed_degree(len(unplaced)) == 0) | (problem.takes == 0)
+    if barred.any():
+        yield f"No {problem.words.platform} is open to {named(problem.items, barred)}."
+    if (unplaced & ~barred).any():
+        if problem.assign == "any":
+            yield "To place more, set 'assign: most' or 'assign: all'."
+        elif any(step.step == "most" and step.proven for step in result.priorities):
+            yield "The rules leave no way to place more."
+
+
+def first_choices(statistics: Statistics) -> Iterator[str]:
+    """Where the chart counts pairs, and so does not show this."""
+    if statistics.takes_several and statistics.has_preferences:
+        first, words = int((statistics.best_ranks == 1).sum()), statistics.problem.words
+        yield (
+            f"{have(first, words.item)} a 1st choice among their {words.platforms} "
+            f"({share(first, int(statistics.chose.sum()))})."
+        )
+
+
+def hardships(statistics: Statistics) -> list[tuple[str, Mask]]:
+    """The ways in which placed items are worst off, each with the items. The worst is first."""
+    if not statistics.has_preferences:
+        return []
+    problem, ranks = statistics.problem, statistics.ranks
+
+    def holders(pairs: Mask) -> Mask:
+        return np.bincount(statistics.item[pairs], minlength=len(problem.items)) > 0
+
+    utility = problem.edges.utility[statistics.chosen]
+    is_let_down = (ranks > 1) & (ranks < NOT_LISTED)
+    ways = [("a place that they did not list", holders(ranks == NOT_LISTED))]
+    if problem.edges.utility.max() > 0:
+        ways.append(("a place that they rated below 0", holders(is_let_down & (utility < 0))))
+        ways.append(("a place that they rated 0", holders(is_let_down & (utility == 0))))
+    judged = statistics.placed & statistics.chose
+    if statistics.takes_several and judged.any():
+        totals = statistics.totals[judged]
+        if (least := totals.min()) < totals.max():
+            median = rounded(float(np.median(totals)))
+            way = f"the lowest total score, {rounded(least)} (the median is {median})"
+            ways.append((way, judged & (statistics.totals == least)))
+    elif is_let_down.any() and not any(items.any() for _, items in ways):
+        worst = int(ranks[is_let_down].max())
+        ways.append((f"their {ordinal(worst)} choice", holders(ranks == worst)))
+    return [(way, items) for way, items in ways if items.any()]
+
+
+def worst_off(statistics: Statistics) -> Iterator[str]:
+    problem, ways = statistics.problem, hardships(statistics)
+    for way, items in ways:
+        yield f"{have(int(items.sum()), problem.words.item)} {way}: {named(problem.items, items)}."
+    if not ways and statistics.has_preferences and statistics.placed.all():
+        yield (
+            "Nobody: all have the same total score."
+            if statistics.takes_several
+            else "Nobody: all who chose have a 1st choice."
+        )
+
+
+def below_floor(statistics: Statistics, floor: float | None) -> Mask:
+    """The placed items whose own best is lower than the floor."""
+    if floor is None or statistics.problem.floor is None:
+        return np.zeros(len(statistics.placed), dtype=bool)
+    return statistics.placed & (own_best(statistics.problem) < floor - 1e-12 * abs(floor))
+
+
+def floor_kept(statistics: Statistics, floor: float | None, below: Mask) -> Iterator[str]:
+    problem = statistics.problem
+    if floor is None or problem.floor is None or not statistics.has_preferences:
+        return
+    score = f"a {'total ' if statistics.takes_several else ''}score below {rounded(floor)}"
+    if below.any():
+        yield (
+            f"Nobody has {score}, except {counted(int(below.sum()), problem.words.item)} "
+            f"with no better option: {named(problem.items, below)}."
+        )
+    else:
+        yield f"Nobody with a place has {score}."
+
+
+def how_groups_fared(
+    statistics: Statistics, outcomes: Sequence[tuple[Attribute, list[Outcome]]]
+) -> Iterator[str]:
+    for attribute, groups in outcomes:
+        of = f" by {attribute.title}" if attribute.title else ""
+        if not statistics.placed.all():
+            yield from _shares(f"Placed{of}", [(g.name, g.placed, g.size) for g in groups])
+        if statistics.has_preferences:
+            yield from _shares(
+                f"1st choice{of}", [(g.name, g.choices[0], g.choosers) for g in groups]
+            )
+
+
+def _shares(subject: str, groups: list[tuple[str, int, int]]) -> Iterator[str]:
+    """Of many groups, the lowest and the highest among those large enough to mean something."""
+    groups = [group for group in groups if group[2]]
+    if len(groups) > _GROUPS_NAMED:
+        telling = [group for group in groups if group[2] >= _TELLING_SIZE] or groups
+        telling.sort(key=lambda group: group[1] / group[2])
+        least, most = (
+            f"{part:,} of {whole:,} in {short(name)} ({share(part, whole)})"
+            for name, part, whole in (telling[0], telling[-1])
+        )
+        yield f"{subject}: from {least} to {most}." if least != most else f"{subject}: {most}."
+    elif groups:
+        parts = [f"{short(name)} {share(part, whole)}" for name, part, whole in groups]
+        yield f"{subject}: {listing(parts)}."

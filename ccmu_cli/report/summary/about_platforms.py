@@ -1,0 +1,147 @@
+"""Sentences on the platforms: which are full or closed, how even they are, and the rules kept."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ccmu_cli.model.phrases import counted, listing
+from ccmu_cli.model.problem import NO_LIMIT, Problem
+from ccmu_cli.report.summary.mix import Mix, Spread
+from ccmu_cli.report.summary.statistics import Statistics
+from ccmu_cli.report.summary.wording import are, have, named, ranging, rounded, short, span
+
+_GROUPS_NAMED = 3
+
+
+def occupancy(statistics: Statistics) -> Iterator[str]:
+    problem, loads, full = statistics.problem, statistics.loads, statistics.full
+    words, partly = problem.words, (loads > 0) & ~full
+    if len(loads) > 1 and full.all():
+        every = counted(len(loads), words.platform)
+        yield f"All {every} are full, with {ranging(loads, words.item)} each."
+        return
+    if full.any():
+        yield (
+            f"{full.sum():,} of {counted(len(loads), words.platform)} "
+            f"{'is' if full.sum() == 1 else 'are'} full: {named(problem.platforms, full)}."
+        )
+    if count := int(partly.sum()):
+        seats, subject = statistics.seats[partly], counted(count, words.platform)
+        if count == 1:
+            subject = f"{named(problem.platforms, partly)} has"
+        else:
+            subject = (
+                f"The other {count:,} have"
+                if (full | partly).all() and full.any()
+                else f"{subject} have"
+            )
+        free = ""
+        if (seats < NO_LIMIT).all():
+            free = f", with room for {sum((seats - loads[partly]).tolist()):,} more"
+        yield f"{subject} {ranging(loads[partly], words.item)}{' each' * (count > 1)}{free}."
+    if (closed := statistics.closed).any():
+        subject = are(int(closed.sum()), words.platform)
+        yield f"{subject} closed: {named(problem.platforms, closed)}."
+    if (empty := (loads == 0) & ~closed).any():
+        subject = have(int(empty.sum()), words.platform)
+        yield f"{subject} no {words.items}: {named(problem.platforms, empty)}."
+
+
+def evenness(problem: Problem, mixes: Sequence[Mix]) -> Iterator[str]:
+    words = problem.words
+    mixes = [mix for mix in mixes if np.count_nonzero(mix.loads) > 1 and mix.counts.any()]
+    if even := [mix for mix in mixes if not mix.uneven.any()]:
+        subjects = listing([subject_of(mix) for mix in even])
+        yield (
+            f"Every {words.platform} is within one {words.item} of the overall mix of {subjects}."
+        )
+    for mix in sorted(mixes, key=lambda mix: -mix.misses.max()):
+        if mix.uneven.any():
+            yield _unevenness(problem, mix)
+    for mix in even[:1]:
+        yield from _ranges(mix)
+
+
+def subject_of(mix: Mix) -> str:
+    title, labels = mix.attribute.title, mix.attribute.labels
+    more = "/..." if len(labels) > _GROUPS_NAMED else ""
+    return short(title or "/".join(labels[:_GROUPS_NAMED]) + more)
+
+
+def _ranges(mix: Mix) -> Iterator[str]:
+    """For platforms of one size, such as teams."""
+    used, labels = mix.loads > 0, mix.attribute.labels
+    if np.ptp(mix.loads[used]) <= 1 and len(labels) <= _GROUPS_NAMED:
+        parts = [f"{span(mix.counts[used, k])} {short(name)}" for k, name in enumerate(labels)]
+        yield f"Each has {', and '.join(parts)}."
+
+
+def _unevenness(problem: Problem, mix: Mix) -> str:
+    words, used = problem.words, int(np.count_nonzero(mix.loads))
+    even, platform = used - int(mix.uneven.sum()), int(np.argmax(mix.misses))
+    # Of two groups, both are as far off: name the smaller.
+    off = np.abs(mix.counts[platform] - mix.matching[platform]).round(9)
+    group = len(off) - 1 - int(np.argmax(off[::-1]))
+    matching = round(mix.matching[platform, group])
+    return (
+        f"{subject_of(mix)}: {even:,} of {counted(used, words.platform)} "
+        f"{'is' if even == 1 else 'are'} within one {words.item} of the overall mix. "
+        f"Furthest off is {platform_name(problem, platform)}, with "
+        f"{mix.counts[platform, group]:,} {short(mix.attribute.labels[group])} of "
+        f"{mix.loads[platform]:,}, where about {matching:,} would match."
+    )
+
+
+def platform_name(problem: Problem, platform: int) -> str:
+    """A bare number would read as a count."""
+    name = short(problem.platforms[platform])
+    return f"{problem.words.platform} {name}" if name.isdigit() else name
+
+
+def numbers_spread(problem: Problem, spreads: Sequence[Spread]) -> Iterator[str]:
+    for spread in spreads:
+        least, most = map(rounded, spread.ends)
+        reach = f"is {least} in every" if least == most else f"runs from {least} to {most} by"
+        overall = f"; overall it is {rounded(spread.overall)}" * (spread.rule.kind == "excess")
+        limits = spread.rule.maximum
+        if spread.rule.kind == "sum" and math.isfinite(limits[0]) and (limits == limits[0]).all():
+            overall = f"; the limit is {rounded(limits[0])}"
+        yield f"The {spread.heading} {reach} {problem.words.platform}{overall}."
+
+
+def rules_kept(problem: Problem) -> Iterator[str]:
+    """The hard rules that the other sentences do not show."""
+    words, edges, counters = problem.words, problem.edges, problem.counters
+    grouped = counters.group >= 0
+    never_few = grouped & counters.or_none & (counters.minimum > 1)
+    limited = grouped & ~never_few & ((counters.minimum > 0) | (counters.maximum < NO_LIMIT))
+    kept = [
+        phrase.format(counted(count, noun))
+        for count, noun, phrase in (
+            (len(problem.together), "set", "{} together"),
+            (len(problem.apart), "set", "{} apart"),
+            (int(edges.pinned.sum()), "pair", "{} fixed"),
+            (int(edges.forbidden.sum()), "pair", "{} ruled out"),
+            (len(problem.pools), "shared limit", "{}"),
+        )
+        if count
+    ]
+    for which, phrase in ((never_few, "none or enough of"), (limited, "the limits on")):
+        if which.any():
+            groups = np.bincount(counters.group[which], minlength=len(problem.groups)) > 0
+            if which is never_few and (counters.minimum[which] == 2).all():
+                phrase = "nobody alone among"
+            kept.append(f"{phrase} {named(problem.groups, groups)}")
+    if problem.item_rules:
+        kept.append(f"{counted(len(problem.item_rules), 'limit')} on each {words.item}'s places")
+    if kept:
+        yield f"All are kept: {'; '.join(kept)}."
+    if problem.profile is not None:
+        order = {
+            "generous": "as few as possible have the lowest score, then the next lowest",
+            "rank-maximal": "as many as possible have the highest score, then the next highest",
+        }
+        yield f"The aim: {order[problem.profile]}."

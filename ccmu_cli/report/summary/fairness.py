@@ -1,0 +1,122 @@
+"""The price of fairness: who gave up a better choice, and how much balance that bought."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ccmu_cli.checks.checker import score
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.comparison import Comparison
+from ccmu_cli.model.phrases import counted, listing
+from ccmu_cli.model.result import Result
+from ccmu_cli.report.summary.about_platforms import subject_of
+from ccmu_cli.report.summary.mix import Mix, mix_of, spreads_of
+from ccmu_cli.report.summary.statistics import Statistics
+from ccmu_cli.report.summary.wording import ranging, rounded, share, short
+
+_MOST_GAINS = _MOST_GROUPS = 3
+
+
+class Trade:
+    """Two assignments: one with better choices, and one with a better balance."""
+
+    def __init__(self, statistics: Statistics, mixes: Sequence[Mix], other: Comparison) -> None:
+        self.problem, self.threshold = statistics.problem, other.threshold
+        self.is_made = other.threshold.amount == 100
+        """Whether the result is the balanced one. If not, the trade is an offer."""
+        theirs = Statistics(self.problem, other.edges)
+        their_mixes = [mix_of(theirs, mix.attribute) for mix in mixes]
+        sides = [(statistics, mixes), (theirs, their_mixes)]
+        (self.wished, self._wished_mixes), (self.balanced, self._balanced_mixes) = (
+            sides[::-1] if self.is_made else sides
+        )
+
+    @cached_property
+    def down(self) -> Mask:
+        return self._is_lower(self.balanced, self.wished)
+
+    @staticmethod
+    def _is_lower(first: Statistics, second: Statistics) -> Mask:
+        return first.totals < second.totals - 1e-12 * np.abs(second.totals)
+
+    def sentences(self) -> Iterator[str]:
+        words, down = self.problem.words, int(self.down.sum())
+        up = int(self._is_lower(self.wished, self.balanced).sum())
+        lost = int((self.wished.placed & ~self.balanced.placed).sum())
+        notes = [f"{lost:,} of them to no place"] * bool(lost) + [f"{up:,} up"] * bool(up)
+        aside = f" ({'; '.join(notes)})" if notes else ""
+        movers = counted(down, words.item)
+        gains = "; ".join(list(self._gains())[:_MOST_GAINS]) or self._saving()
+        if self.is_made:
+            yield f"For balance, {movers} moved down{aside}. In return, {gains}."
+            yield from self._payers()
+        else:
+            yield f"Choices came first. If {movers} moved down{aside}, {gains}:"
+
+    def _gains(self) -> Iterator[str]:
+        words = self.problem.words
+        are, is_, have = (
+            ("are", "is", "have") if self.is_made else ("would be", "would be", "would have")
+        )
+        for before, after in zip(self._wished_mixes, self._balanced_mixes, strict=True):
+            were, now = (np.count_nonzero(~mix.uneven & (mix.loads > 0)) for mix in (before, after))
+            worst_before, worst = (round(float(mix.misses.max()), 1) for mix in (before, after))
+            if now > were:
+                yield (
+                    f"{counted(int(now), words.platform)} instead of {were:,} "
+                    f"{is_ if now == 1 else are} within one {words.item} of the overall mix of "
+                    f"{subject_of(after)}"
+                )
+            elif worst < worst_before:
+                yield (
+                    f"the mix of {subject_of(after)} {is_} off by at most "
+                    f"{counted(worst, words.item)} instead of {rounded(worst_before)}"
+                )
+        for old, new in zip(spreads_of(self.wished), spreads_of(self.balanced), strict=False):
+            was, gap = (spread.ends[1] - spread.ends[0] for spread in (old, new))
+            if gap < was and rounded(gap) != rounded(was):
+                yield f"the widest gap in {new.heading} {is_} {_instead(gap, was)}"
+        before_loads, loads = self.wished.loads, self.balanced.loads
+        if np.ptp(loads) < np.ptp(before_loads):
+            yield (
+                f"the {words.platforms} {have} {ranging(loads, words.item)} each "
+                f"instead of {ranging(before_loads, words.item)}"
+            )
+
+    def _saving(self) -> str:
+        """Where the costs stand for nothing that is counted above."""
+        before, after = (
+            score(self.problem, side.chosen, None).cost or 0
+            for side in (self.wished, self.balanced)
+        )
+        verb = "is" if self.is_made else "would be"
+        return f"the imbalance, as the file measures it, {verb} {_instead(after, before)}"
+
+    def _payers(self) -> Iterator[str]:
+        for mix in self._balanced_mixes[:1]:
+            attribute = mix.attribute
+            paid = [
+                (int((self.down & self.balanced.members(group)).sum()), label)
+                for group, label in zip(attribute.groups, attribute.labels, strict=True)
+            ]
+            paid.sort(key=lambda entry: -entry[0])
+            if parts := [f"{count:,} {short(label)}" for count, label in paid if count]:
+                yield f"Those who moved down: {listing(parts, _MOST_GROUPS)}."
+
+
+def _instead(new: float, old: float) -> str:
+    return f"{rounded(new)} instead of {rounded(old)}"
+
+
+def given_up(result: Result) -> Iterator[str]:
+    """What is known of the price without a second assignment."""
+    most, utility = result.max_utility, result.utility
+    if most is not None and utility is not None and utility < most - 1e-9 * abs(most):
+        part = f" ({share(most - utility, most)})" if 0 <= utility < most else ""
+        yield (
+            f"The total score is {rounded(most - utility)} below the {rounded(most)} "
+            f"that could be had{part}. To compare, solve with --threshold max."
+        )

@@ -1,0 +1,116 @@
+"""How the groups and numbers are spread over the platforms, counted in items."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.rules import SumRule
+from ccmu_cli.report.summary.statistics import Statistics
+
+MOST_GROUPS = 200
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """Groups that share no member, such as the values of one column. The largest is first."""
+
+    title: str
+    """Empty for groups that come from no column."""
+    groups: list[int]
+    labels: list[str]
+
+
+@dataclass(frozen=True)
+class Mix:
+    attribute: Attribute
+    counts: Ints
+    """Platforms by groups."""
+    loads: Ints
+
+    @cached_property
+    def matching(self) -> Floats:
+        """The counts with which each platform would mirror all who are placed."""
+        return np.outer(self.loads, self.counts.sum(axis=0)) / max(self.loads.sum(), 1)
+
+    @cached_property
+    def misses(self) -> Floats:
+        """For each platform, by how many items its worst count is off."""
+        misses: Floats = np.abs(self.counts - self.matching).max(axis=1)
+        return misses
+
+    @property
+    def uneven(self) -> Mask:
+        """The platforms where a count is not the matching one, rounded up or down."""
+        return self.misses > 1 - 1e-9
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A number at each platform: its average for `excess`, and its total for `sum`."""
+
+    rule: SumRule
+    values: Floats
+    """NaN where nobody has the number."""
+    overall: float
+
+    @property
+    def heading(self) -> str:
+        return f"{'average' if self.rule.kind == 'excess' else 'total'} {self.rule.number}"
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return float(np.nanmin(self.values)), float(np.nanmax(self.values))
+
+
+def attributes(problem: Problem) -> list[Attribute]:
+    """Of the largest groups."""
+    holders = problem.group_sets.transposed(len(problem.groups))
+    found: list[tuple[Attribute, set[int]]] = []
+    for group in np.argsort(-problem.group_sizes, kind="stable")[:MOST_GROUPS].tolist():
+        name, members = problem.groups[group], set(holders[group].tolist())
+        column, _, value = name.partition("=")
+        title = column if value else ""
+        home = next((f for f in found if f[0].title == title and f[1].isdisjoint(members)), None)
+        if home is None:
+            found.append(home := (Attribute(title, [], []), set()))
+        home[0].groups.append(group)
+        # Beside a count, a bare 2 would read as another.
+        home[0].labels.append(value if value and not value[0].isdigit() else name)
+        home[1].update(members)
+    # Those that cover the most items come first, and of these the simplest.
+    return sorted(
+        (attribute for attribute, _ in found),
+        key=lambda one: (-problem.group_sizes[one.groups].sum(), len(one.groups)),
+    )
+
+
+def mix_of(statistics: Statistics, attribute: Attribute) -> Mix:
+    problem, width = statistics.problem, len(attribute.groups)
+    column = np.full(len(problem.groups), -1)
+    column[attribute.groups] = np.arange(width)
+    of_set = np.full(len(problem.group_sets), -1)
+    np.maximum.at(of_set, problem.group_sets.owners, column[problem.group_sets.entries])
+    of_pair = of_set[problem.group_set[statistics.item]]
+    cells = (statistics.platform * width + of_pair)[of_pair >= 0]
+    counts = np.bincount(cells, minlength=width * len(statistics.loads))
+    return Mix(attribute, counts.reshape(-1, width), statistics.loads)
+
+
+def spreads_of(statistics: Statistics) -> list[Spread]:
+    spreads, width = [], len(statistics.loads)
+    for rule in statistics.problem.sums:
+        numbers = statistics.problem.numbers[rule.number]
+        values = numbers[statistics.item]
+        platform = statistics.platform[given := ~np.isnan(values)]
+        if not len(platform):
+            continue
+        holders = np.bincount(platform, minlength=width)
+        divisor = np.where(holders > 0, holders if rule.kind == "excess" else 1, np.nan)
+        totals = np.bincount(platform, values[given], width)
+        spreads.append(Spread(rule, totals / divisor, float(np.nanmean(numbers))))
+    return spreads

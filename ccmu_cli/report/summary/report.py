@@ -1,0 +1,143 @@
+"""Everything that the reports say of one result. Each part is worked out once, on first use."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ccmu_cli.checks.audit import locate
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.comparison import Comparison
+from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Result
+from ccmu_cli.report import verdicts
+from ccmu_cli.report.summary import about_items, about_platforms
+from ccmu_cli.report.summary.fairness import Trade, given_up
+from ccmu_cli.report.summary.mix import Attribute, Mix, Spread, attributes, mix_of, spreads_of
+from ccmu_cli.report.summary.statistics import Outcome, Statistics
+
+_ATTRIBUTES, _ATTRIBUTES_FARED = 6, 2
+_NAME_HEADING = re.compile(
+    r"((full|first|last|given|family|sur|fore|student|your|vor|nach|voor|achter|för|efter) ?)?"
+    r"(name|naam|navn|namn)|(pré)?nom|nombre|apellidos?|(cog|sobre)?nome|title|姓名|氏名|名前",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Fact:
+    """The answer to one of the questions that people ask first."""
+
+    label: str
+    sentences: list[str]
+    command: str | None = None
+    essential: int | None = None
+    """How many of the sentences a short summary needs, if not all."""
+
+
+class Report:
+    def __init__(
+        self, problem: Problem, result: Result, comparison: Comparison | None = None
+    ) -> None:
+        self.problem, self.result, self._comparison = problem, result, comparison
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        pairs = [(pair.item, pair.platform) for pair in self.result.assignment]
+        return Statistics(self.problem, locate(self.problem, pairs))
+
+    @cached_property
+    def attributes(self) -> list[Attribute]:
+        return attributes(self.problem)
+
+    @cached_property
+    def mixes(self) -> list[Mix]:
+        return [mix_of(self.statistics, one) for one in self.attributes[:_ATTRIBUTES]]
+
+    @cached_property
+    def spreads(self) -> list[Spread]:
+        return spreads_of(self.statistics)
+
+    @cached_property
+    def everyone(self) -> Outcome:
+        return self.statistics.outcome("Everyone", np.ones(len(self.problem.items), dtype=bool))
+
+    def outcomes(self, attribute: Attribute) -> list[Outcome]:
+        return [
+            self.statistics.outcome(label, self.statistics.members(group))
+            for group, label in zip(attribute.groups, attribute.labels, strict=True)
+        ]
+
+    @cached_property
+    def trade(self) -> Trade | None:
+        other = self._comparison
+        return None if other is None else Trade(self.statistics, self.mixes, other)
+
+    @cached_property
+    def below_floor(self) -> Mask:
+        return about_items.below_floor(self.statistics, self.result.floor)
+
+    @cached_property
+    def lead(self) -> str:
+        return about_items.placement(self.statistics)
+
+    @cached_property
+    def facts(self) -> list[Fact]:
+        problem, result, statistics, trade = self.problem, self.result, self.statistics, self.trade
+        fared = [(one, self.outcomes(one)) for one in self.attributes[:_ATTRIBUTES_FARED]]
+        worst = [
+            *about_items.worst_off(statistics),
+            *about_items.floor_kept(statistics, result.floor, self.below_floor),
+        ]
+        mix = [
+            *about_platforms.numbers_spread(problem, self.spreads),
+            *about_platforms.evenness(problem, self.mixes),
+        ]
+        offer = None
+        if trade is not None and not trade.is_made:
+            offer = verdicts.solve_command(problem, str(trade.threshold), result.seed)
+        price = (
+            trade.sentences() if trade else given_up(result) if statistics.has_preferences else ()
+        )
+        facts = [
+            Fact("Choices", list(about_items.first_choices(statistics))),
+            Fact("No place", list(about_items.without_place(statistics, result))),
+            Fact("Worst off", worst),
+            Fact("Places", list(about_platforms.occupancy(statistics))),
+            Fact("Groups", list(about_items.how_groups_fared(statistics, fared)), essential=2),
+            Fact("Mix", mix, essential=len(self.spreads) + 2),
+            Fact("Trade-off", list(price), offer),
+            Fact("Rules", list(about_platforms.rules_kept(problem))),
+            Fact(
+                "Changes", [verdicts.changes(problem, result.revision)] if result.revision else []
+            ),
+        ]
+        return [fact for fact in facts if fact.sentences]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Each item's id, and its name where the user's table has one beside the id."""
+        names, people = list(self.problem.items), self.problem.people
+        if people is None:
+            return names
+        rows = np.flatnonzero(people.item >= 0)
+        for heading, (texts, codes) in zip(people.headings, people.cells, strict=True):
+            if _NAME_HEADING.fullmatch(heading.strip()):
+                for item, code in zip(
+                    people.item[rows].tolist(), codes[rows].tolist(), strict=True
+                ):
+                    if (name := texts[code].strip()).casefold() not in names[item].casefold():
+                        names[item] += f" {name}"
+        return names
+
+    def roster(self, platform: int) -> list[str]:
+        members = self.statistics.item[self.statistics.rosters[platform]]
+        return [self.names[item] for item in members.tolist()]
+
+
+def is_unconfirmed(warning: Fault) -> bool:
+    return (warning.place or "").startswith("unconfirmed")

@@ -1,0 +1,119 @@
+"""Writes rows as an xlsx workbook, in which text stays text and is never cut."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.phrases import quoted
+
+Rows = Iterable[Sequence[Any]]
+"""The first is the header."""
+
+_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS, _EXCEL_BREAKS = 2**20, 2**14, 32_767, 1023
+_ROWS_ON_A_PAGE, _WIDEST, _WIDEST_PROSE = 44, 50, 90
+# XML cannot hold these, and turns a carriage return into a line feed. An underscore is escaped
+# where it would be read as the start of an escape.
+_NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_OTHER_FORMATS = "Write CSV or JSON."
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: Rows
+    has_blocks: bool = False
+    """A row with a first cell starts a block, which is ruled off and kept on one page."""
+    has_prose: bool = False
+    """The last column holds sentences, which wrap."""
+
+
+def escaped(text: str) -> str:
+    """As a cell stores it. Raises InvalidInputError for a text that no cell can hold."""
+    stored = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    # Excel counts UTF-16 units.
+    if (
+        len(stored) > _EXCEL_CHARACTERS // 2
+        and len(stored.encode("utf-16-le")) > 2 * _EXCEL_CHARACTERS
+    ):
+        message = f"{quoted(text)} is past a workbook cell's {_EXCEL_CHARACTERS:,} characters."
+        raise InvalidInputError(Fault(message, "Shorten it, or write CSV or JSON."))
+    return stored
+
+
+def to_xlsx(sheets: Mapping[str, Sheet]) -> bytes:
+    from openpyxl import Workbook
+
+    # All is checked first: a workbook that is left half written complains when it is collected.
+    tables = {
+        name: [[escaped(v) if isinstance(v, str) else v for v in row] for row in sheet.rows]
+        for name, sheet in sheets.items()
+    }
+    for rows in tables.values():
+        for size, most, what in (
+            (len(rows), _EXCEL_ROWS, "rows"),
+            (len(rows[0]), _EXCEL_COLUMNS, "columns"),
+        ):
+            if size > most:
+                message = f"A sheet would pass Excel's limit of {most:,} {what}."
+                raise InvalidInputError(Fault(message, _OTHER_FORMATS))
+    book = Workbook(write_only=True)
+    for name, rows in tables.items():
+        page = book.create_sheet(name)
+        _lay_out(page, sheets[name], rows)
+        _fill(page, sheets[name], rows)
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _lay_out(page: Any, sheet: Sheet, rows: list[list[Any]]) -> None:
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.pagebreak import Break
+    from openpyxl.worksheet.properties import PageSetupProperties
+
+    page.freeze_panes, page.print_title_rows = "A2", "1:1"
+    page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    page.page_setup.fitToHeight = 0
+    for column, values in enumerate(zip(*rows[:1000], strict=True), 1):
+        widest = _WIDEST_PROSE if sheet.has_prose and column == len(rows[0]) else _WIDEST
+        width = max(len(str(value)) for value in values) + 3
+        page.column_dimensions[get_column_letter(column)].width = min(width, widest)
+    if sheet.has_blocks:
+        starts = [k for k, row in enumerate(rows) if k and row[0] is not None]
+        top = 1
+        for start, end in zip(starts, [*starts[1:], len(rows)], strict=False):
+            if end - top > _ROWS_ON_A_PAGE and start > top and len(page.row_breaks) < _EXCEL_BREAKS:
+                page.row_breaks.append(Break(id=start))
+                top = start
+
+
+def _fill(page: Any, sheet: Sheet, rows: list[list[Any]]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Border, Font, Side
+
+    bold, rule = Font(bold=True), Border(top=Side(style="thin"))
+    wrapped = Alignment(wrap_text=True, vertical="top")
+
+    def cell(value: Any) -> Any:
+        written = WriteOnlyCell(page, value)
+        if isinstance(value, str):
+            # openpyxl takes text that starts with = for a formula, and #N/A for an error.
+            written.data_type = "s"
+        return written
+
+    for number, row in enumerate(rows):
+        opens_block = sheet.has_blocks and row[0] is not None
+        is_styled = not number or opens_block or sheet.has_prose
+        cells = [cell(value) if is_styled or isinstance(value, str) else value for value in row]
+        for column, written in enumerate(cells if is_styled else ()):
+            if not number or (opens_block and not column):
+                written.font = bold
+            if opens_block:
+                written.border = rule
+            if sheet.has_prose:
+                written.alignment = wrapped
+        page.append(cells)
