@@ -101,7 +101,14 @@ def out_of_memory(*_):
     raise MemoryError
 
 
-DEATHS = pytest.mark.parametrize(("death", "stop"), [(killed, "killed"), (out_of_memory, "memory")])
+def out_of_address_space(*_):
+    raise ImportError("libscip.so.10.0: failed to map segment from shared object")
+
+
+DEATHS = pytest.mark.parametrize(
+    ("death", "stop"),
+    [(killed, "killed"), (out_of_memory, "memory"), (out_of_address_space, "memory")],
+)
 
 
 @DEATHS

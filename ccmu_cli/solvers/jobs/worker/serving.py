@@ -111,8 +111,10 @@ def _reporting_failure(replies: io.FileIO) -> Iterator[None]:
     except MemoryError as error:
         traceback.clear_frames(error.__traceback__)
         send(replies, MemoryError())
-    except Exception:
-        send(replies, InternalError(traceback.format_exc()))
+    except Exception as error:
+        # Under a limit on address space, this is how loading a solver's library fails.
+        is_memory = isinstance(error, ImportError) and "failed to map segment" in str(error)
+        send(replies, MemoryError() if is_memory else InternalError(traceback.format_exc()))
 
 
 def _release_memory() -> None:
