@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
-from ccmu_cli.api.solving import TIME_LIMIT, reach
+from ccmu_cli.api.solving import TIME_LIMIT, reach, run
 from ccmu_cli.checks.audit import Audit, Solution, ThresholdSource, audit, locate
 from ccmu_cli.checks.explanation import Explainer, Explanation
 from ccmu_cli.files.text import composed, label
@@ -18,6 +18,8 @@ from ccmu_cli.model.phrases import did_you_mean, quoted
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import worst_status
 from ccmu_cli.model.structure import structure_of
+from ccmu_cli.solvers.jobs.build_result import build_result
+from ccmu_cli.solvers.jobs.job import Job
 
 
 def check(
@@ -26,7 +28,10 @@ def check(
     """Score anybody's assignment, and verify what its result claims."""
     problem = load(instance)
     read = as_solution(solution, problem)
-    return audit(problem, read, *_threshold_for(problem, read, threshold))
+    best_steps = []
+    if problem.has_priorities and read.result is not None and read.result.status == "optimal":
+        best_steps = run(Job(problem, "steps", None, TIME_LIMIT), build_result, None).priorities
+    return audit(problem, read, *_threshold_for(problem, read, threshold), best_steps)
 
 
 def explain(

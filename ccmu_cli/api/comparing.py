@@ -43,18 +43,18 @@ def compare(
 
 
 def _run_methods(
-    problem: Problem, threshold: Threshold, time_limit: float, seed: int, progress: Progress
+    problem: Problem, threshold: Threshold | None, time_limit: float, seed: int, progress: Progress
 ) -> dict[str, Result]:
     """A percentage is turned into a utility first, so that no method is timed on that."""
-    if threshold.is_percentage:
+    if threshold is not None and threshold.is_percentage:
         most = reach(problem, threshold, time_limit, progress)
         if most.threshold is None:
             return dict.fromkeys(METHODS, most)
         threshold = Threshold(most.threshold)
     results = {}
-    for method in METHODS:
+    for method in ("lp-bound", "auto") if problem.side_rules else METHODS:
         if method != "lp" or not structure_of(problem).crossing:
-            progress(f"{problem.name} at {threshold}: {method}")
+            progress(f"{problem.name}{f' at {threshold}' if threshold else ''}: {method}")
             job = Job(problem, method, threshold, time_limit, GAP, seed, wants_bound=False)
             results[method] = run(job, build_result, None)
     return results

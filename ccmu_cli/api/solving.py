@@ -88,6 +88,7 @@ def greedy(
     warm_up()
     problem = load(instance)
     _require_choice("--strategy", strategy, "ratio", "naive")
+    _refuse_side_rules(problem, "ccmu greedy", "Use ccmu solve, which honours every rule.")
     job = Job(
         problem, f"greedy-{strategy}", required_threshold(problem, threshold), time_limit, seed=seed
     )
@@ -126,8 +127,9 @@ def reach(
     return run(Job(problem, "reach", threshold, time_limit), build_result, progress)
 
 
-def required_threshold(problem: Problem, given: float | str | None) -> Threshold:
-    if threshold := as_threshold(given) or problem.threshold:
+def required_threshold(problem: Problem, given: float | str | None) -> Threshold | None:
+    """None where the instance needs none."""
+    if (threshold := as_threshold(given) or problem.threshold) or not problem.needs_threshold:
         return threshold
     fix = "Add 'threshold: 90%' or give --threshold. ccmu frontier helps to choose one."
     raise InvalidInputError(Fault("There is no threshold.", fix, problem.file))
@@ -162,8 +164,18 @@ def _require_choice(flag: str, value: str, *choices: str) -> None:
         )
 
 
+def _refuse_side_rules(problem: Problem, method: str, fix: str) -> None:
+    several = {"copies", "floor"}
+    if keys := [
+        f"'{key}'" + " with several places each" * (key in several) for key in problem.side_rules
+    ]:
+        message = f"{method} cannot honour {listing(keys, 10)}."
+        raise InvalidInputError(Fault(message, fix, problem.file))
+
+
 def _require_flow_network(problem: Problem, method: str) -> None:
     fix = "Leave --method out: the default method solves this."
+    _refuse_side_rules(problem, f"--method {method}", fix)
     if crossing := structure_of(problem).crossing:
         raise InvalidInputError(
             Fault(f"--method {method} needs groups that nest. {crossing}", fix, problem.file)

@@ -12,11 +12,20 @@ import numpy as np
 from ccmu_cli.checks.certificate import proven_bound
 from ccmu_cli.checks.checker import Score, score
 from ccmu_cli.checks.item_checks import MOST_LISTED
+from ccmu_cli.checks.outcomes import compare_steps, ordered_steps
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.phrases import number
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import FORMAT_VERSION, Number, Record, Result, relative_gap
+from ccmu_cli.model.result import (
+    FORMAT_VERSION,
+    STEP_KEYS,
+    Number,
+    Priority,
+    Record,
+    Result,
+    relative_gap,
+)
 
 ThresholdSource = Literal["flag", "result", "file"]
 
@@ -72,7 +81,9 @@ def audit(
     solution: Solution,
     threshold: float | None,
     threshold_source: ThresholdSource | None,
+    best_steps: Sequence[Priority] = (),
 ) -> Audit:
+    """`best_steps` is what a solver reached on the ordered steps, to test a claim of optimal."""
     edges = locate(problem, solution.pairs)
     scored = score(problem, edges[edges >= 0], threshold)
     strays = [solution.pairs[int(pair)] for pair in np.flatnonzero(edges < 0)[:MOST_LISTED]]
@@ -81,6 +92,7 @@ def audit(
     lp_bound = None
     if solution.result is not None:
         claims, lp_bound = _judge(problem, solution.result, scored, threshold)
+        claims = _with_steps(claims, problem, solution.result, edges[edges >= 0], best_steps)
     reasons += scored.violations + [claim.message for claim in claims if claim.verdict == "false"]
     return Audit(
         status="infeasible" if reasons else "feasible",
@@ -111,9 +123,9 @@ def _judge(
         *_compare("utility", result.utility, scored.utility, 1e-12 * abs(scored.utility)),
     ]
     proven = None
-    if result.certificate is not None and result.threshold is not None:
+    if result.certificate is not None:
         try:
-            bound = proven_bound(problem, result.certificate, result.threshold)
+            bound = proven_bound(problem, result.certificate, result.threshold, result.priorities)
         except ValueError as error:
             message = f"The certificate proves nothing: {error}."
             claims.append(Claim(subject="lp_bound", verdict="false", message=message))
@@ -121,7 +133,9 @@ def _judge(
             slack += bound.rounding + AGREEMENT * abs(bound.value)
             claims += _compare("lp_bound", result.lp_bound, bound.value, slack)
             # A bound for one threshold holds for every higher one, and for no lower one.
-            if threshold is not None and threshold >= result.threshold:
+            if result.threshold is None or (
+                threshold is not None and threshold >= result.threshold
+            ):
                 proven = bound.value
     elif result.lp_bound is not None:
         message = "The result has no certificate for its LP bound."
@@ -129,6 +143,31 @@ def _judge(
     if scored.cost is not None:
         claims += _judge_bound(result, scored.cost, -math.inf if proven is None else proven, slack)
     return claims, proven
+
+
+def _with_steps(
+    claims: list[Claim], problem: Problem, result: Result, chosen: Ints, best: Sequence[Priority]
+) -> list[Claim]:
+    """A bound holds only beside the steps' values, and an optimum needs the best of those."""
+    if not problem.has_priorities or any(claim.subject == "instance" for claim in claims):
+        return claims
+    stated = [priority for priority in result.priorities if priority.step != "utility"]
+    doubts: dict[str, tuple[Literal["unverified", "false"], str]] = {}
+    if difference := compare_steps(problem, chosen, stated):
+        message = f"The result's proof is for another value of '{STEP_KEYS[difference[0].step]}'."
+        doubts = dict.fromkeys(("bound", "optimal"), ("unverified", message))
+    elif len(best) < len(ordered_steps(problem)) or not all(step.proven for step in best):
+        doubts["optimal"] = "unverified", "Time ran out before the ordered steps were proven again."
+    if (difference := compare_steps(problem, chosen, best)) and not difference[1]:
+        key = STEP_KEYS[difference[0].step]
+        message = f"The result claims to be optimal, and another assignment does better on '{key}'."
+        doubts["optimal"] = "false", message
+    return [
+        Claim(subject=claim.subject, verdict=doubt[0], message=doubt[1])
+        if (doubt := doubts.get(claim.subject)) and claim.verdict != "false"
+        else claim
+        for claim in claims
+    ]
 
 
 def _compare(

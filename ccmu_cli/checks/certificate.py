@@ -4,18 +4,24 @@ Pay each pair λ per unit of utility, and charge it the price π of each counter
 it. Whatever λ ≥ 0 and π are, an assignment that meets the threshold ℓ costs at least
 
     λ·ℓ  −  Σ_items (the most that the item can gain)  +  Σ_counters min_k (f(k) − π·k).
+
+With `assign: most` and `floor: max`, the bound is on the assignments that keep the given values of
+those steps, and an item may also be paid for its first place, its second, and so on.
+Rules that the bound leaves out, such as `together`, can only raise the cost.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, find, offsets, spans
+from ccmu_cli.checks.outcomes import ROUNDING, distinct_places, own_best
+from ccmu_cli.model.arrays import Floats, Mask, by_setting, find, offsets, spans
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import Certificate
+from ccmu_cli.model.result import Certificate, Priority, Step
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,19 @@ class ProvenBound:
     """How far floating-point error can have moved the value."""
 
 
-def proven_bound(problem: Problem, certificate: Certificate, threshold: float) -> ProvenBound:
+def proven_bound(
+    problem: Problem,
+    certificate: Certificate,
+    threshold: float | None,
+    priorities: Sequence[Priority],
+) -> ProvenBound:
     """Raises ValueError if the prices are not prices of this problem."""
     if certificate.utility_price < 0:
         raise ValueError("its price of utility is negative")
+    if certificate.utility_price and threshold is None:
+        raise ValueError("it pays for utility, and there is no threshold")
+    if any(price < 0 or problem.assign != "most" for price in certificate.place_prices):
+        raise ValueError("its prices of places are negative, or the instance has no use for them")
     index = {problem.counter_ids(counter): counter for counter in range(len(problem.counters))}
     prices = np.zeros(len(problem.counters))
     for entry in certificate.prices:
@@ -37,10 +52,18 @@ def proven_bound(problem: Problem, certificate: Certificate, threshold: float) -
             raise ValueError("it prices a platform, group or pool that the instance lacks")
         prices[counter] = entry.price
 
+    settled = {priority.step: priority.values for priority in priorities}
     with np.errstate(all="ignore"):
         gains = certificate.utility_price * problem.edges.utility - _charges(problem, prices)
-        fixed = [certificate.utility_price * threshold, problem.counters.absent_cost]
-        terms = np.concatenate((fixed, -_best_gains(problem, gains), _best_counts(problem, prices)))
+        fixed = [certificate.utility_price * (threshold or 0), problem.counters.absent_cost]
+        terms = np.concatenate(
+            (
+                fixed,
+                -_best_gains(problem, gains, np.array(certificate.place_prices), settled),
+                _best_counts(problem, prices),
+                *(rule.least_cost for rule in problem.sums),
+            )
+        )
         # Terms that nearly cancel inside an item or a counter carry rounding errors too.
         paid = certificate.utility_price * np.abs(problem.edges.utility).max(initial=0) * len(terms)
         size = float(np.abs(terms).sum() + paid + 2 * np.abs(prices) @ problem.counters.high)
@@ -63,15 +86,45 @@ def _charges(problem: Problem, prices: Floats) -> Floats:
     return charges
 
 
-def _best_gains(problem: Problem, gains: Floats) -> Floats:
-    """The gains of the edges that items would pick, each on its own."""
-    edges = problem.edges
-    allowed = np.flatnonzero(~edges.forbidden)
-    order = allowed[np.lexsort((-gains[allowed], ~edges.pinned[allowed], edges.item[allowed]))]
+def _best_gains(
+    problem: Problem, gains: Floats, place_prices: Floats, settled: Mapping[Step, list[float]]
+) -> Floats:
+    """What the items would gain, each on its own, less what their places are paid in all."""
+    edges, size = problem.edges, len(problem.items)
+    usable = np.flatnonzero(~edges.forbidden & ~_below_floor(problem, settled.get("floor", [])))
+    order = distinct_places(problem, np.where(edges.pinned, np.inf, gains), usable)
     items = edges.item[order]
-    rank = np.arange(len(order)) - offsets(np.bincount(items, minlength=1))[items]
-    wanted = (gains[order] > 0) | edges.pinned[order] | (rank < problem.least_takes[items])
-    return gains[order[wanted & (rank < problem.takes[items])]]
+    degree = np.bincount(items, minlength=size)
+    rank = np.arange(len(order)) - offsets(degree)[items]
+    possible = rank < problem.takes[items]
+    order, items, rank = order[possible], items[possible], rank[possible]
+    is_due = edges.pinned[order] | (rank < problem.least_takes[items])
+    if problem.assign != "most":
+        return gains[order[is_due | (gains[order] > 0)]]
+    able = np.bincount(rank)
+    had, paid = np.zeros((2, len(able)))
+    counts = settled.get("most", [])[: len(able)]
+    had[: len(counts)], paid[: len(place_prices)] = counts, place_prices[: len(able)]
+    # A place that all who can have it do have is due. Each item stops where its total is highest.
+    least = np.zeros(size, dtype=np.int64)
+    np.maximum.at(least, items, np.where(is_due | (had >= able)[rank], rank + 1, 0))
+    total, best = np.zeros(size), np.where(least > 0, -np.inf, 0)
+    for place, entries in by_setting(rank):
+        who = items[entries]
+        total[who] += gains[order[entries]] + paid[place]
+        best[who] = np.where(place + 1 >= least[who], np.maximum(best[who], total[who]), best[who])
+    return np.concatenate((best, -paid * had))
+
+
+def _below_floor(problem: Problem, highest: list[float]) -> Mask:
+    """The edges that the floor rules out for the items that take one place."""
+    edges = problem.edges
+    floors = [problem.floor] if isinstance(problem.floor, float) else highest
+    if problem.floor is None or not floors:
+        return np.zeros(len(edges), dtype=bool)
+    least = np.where(problem.takes <= 1, np.minimum(floors[0], own_best(problem)), -np.inf)
+    below: Mask = edges.utility < (least - ROUNDING * np.abs(least))[edges.item]
+    return below
 
 
 def _best_counts(problem: Problem, prices: Floats) -> Floats:

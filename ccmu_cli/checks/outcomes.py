@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from itertools import zip_longest
+
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, offsets
 from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Priority, Step
 
 ROUNDING = 2e-12
 """A total may miss a limit by this share of the numbers that make it up."""
@@ -27,6 +32,10 @@ def choices(problem: Problem, chosen: Ints) -> Ints:
 
 def places(problem: Problem, chosen: Ints) -> Ints:
     return np.bincount(problem.edges.item[chosen], minlength=len(problem.items))
+
+
+def total_utility(problem: Problem, chosen: Ints) -> float:
+    return math.fsum(problem.edges.utility[chosen].tolist())
 
 
 def totals(problem: Problem, chosen: Ints) -> tuple[Floats, Floats]:
@@ -89,3 +98,41 @@ def profile_of(problem: Problem, chosen: Ints) -> list[int]:
     """The number of pairs at each of the utility levels."""
     utility = problem.edges.utility[chosen]
     return [int(np.count_nonzero(utility == level)) for level in utility_levels(problem)]
+
+
+def ordered_steps(problem: Problem) -> list[Step]:
+    """What the problem settles before its threshold, in order."""
+    steps: dict[Step, bool] = {
+        "most": problem.assign == "most",
+        "floor": problem.floor == "max",
+        "profile": problem.profile is not None,
+    }
+    return [step for step, is_used in steps.items() if is_used]
+
+
+def step_values(problem: Problem, chosen: Ints, step: Step) -> list[float]:
+    if step == "floor":
+        floor = floor_of(problem, chosen, own_best(problem))
+        return [] if floor is None else [floor]
+    if step == "utility":
+        return [total_utility(problem, chosen)]
+    return list(map(float, (place_counts if step == "most" else profile_of)(problem, chosen)))
+
+
+def compare_steps(
+    problem: Problem, chosen: Ints, rivals: Sequence[Priority]
+) -> tuple[Priority, bool] | None:
+    """The first step on which an assignment differs from the rivals, and whether it is better."""
+    for rival in rivals:
+        own, other = step_values(problem, chosen, rival.step), rival.values
+        if rival.step == "profile" and problem.profile == "generous":
+            own, other = ([-count for count in reversed(counts)] for counts in (own, other))
+        noise = (
+            ROUNDING
+            * np.abs(problem.edges.utility[chosen]).max(initial=0)
+            * (rival.step == "floor")
+        )
+        for mine, theirs in zip_longest(own, other, fillvalue=0.0):
+            if abs(mine - theirs) > 4 * noise + ROUNDING * abs(theirs):
+                return rival, mine > theirs
+    return None

@@ -93,6 +93,11 @@ class Counters:
     def __len__(self) -> int:
         return len(self.platform)
 
+    @property
+    def has_hole(self) -> Mask:
+        """Where some counts between 0 and the minimum are ruled out."""
+        return self.or_none & (self.minimum > 1)
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -199,6 +204,20 @@ class Problem:
     @property
     def needs_threshold(self) -> bool:
         return self.profile is None and bool(self.edges.listed.any())
+
+    @property
+    def side_rules(self) -> list[str]:
+        """The keys in use that no flow network can express."""
+        several = bool((self.takes > 1).any())
+        used = {
+            "or_none": self.counters.has_hole.any(),
+            "copies": several and self.has_copies,
+            "floor": several and self.floor is not None,
+            "together": len(self.together),
+            "apart": len(self.apart),
+            "item_rules": self.item_rules,
+        } | dict.fromkeys((rule.kind for rule in self.sums), True)
+        return [key for key, is_used in used.items() if is_used]
 
     def find_edges(self, items: Ints, platforms: Ints) -> Ints:
         """The edge of each pair, or -1. A negative item or platform has none."""

@@ -15,6 +15,13 @@ FORMAT_VERSION = 1
 
 Status = Literal["optimal", "feasible", "valid", "error", "invalid", "infeasible", "unknown"]
 Stop = Literal["time", "interrupt", "terminate", "memory", "killed"]
+Step = Literal["most", "floor", "profile", "utility"]
+STEP_KEYS = {
+    "most": "assign: most",
+    "floor": "floor: max",
+    "profile": "profile",
+    "utility": "threshold",
+}
 Number = Annotated[float, Field(allow_inf_nan=False), PlainSerializer(plain, when_used="json")]
 
 
@@ -55,7 +62,7 @@ class Certificate(Record):
 class Priority(Record):
     """A step that is settled before the cost, and whether its value is proven the best."""
 
-    step: Literal["most", "floor", "profile", "utility"]
+    step: Step
     values: list[Number]
     """most: the items with a first place, a second, ...; profile: the pairs at each utility, from
     the highest down; floor and utility: one number."""
@@ -79,6 +86,8 @@ class Loosening(Record):
         "item_rules",
     ]
     item: str | None = None
+    items: list[str] = []
+    """For `together` and `apart`: the whole set."""
     platform: str | None = None
     group: str | None = None
     pool: str | None = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ccmu_cli.checks.checker import count
+from ccmu_cli.checks.outcomes import distinct_places, places
 from ccmu_cli.model.phrases import counted, listing, number
 from ccmu_cli.model.problem import Problem
 
@@ -38,13 +39,19 @@ def _item_causes(problem: Problem) -> list[str]:
         f"and takes at most {takes[item]}."
         for item in np.flatnonzero(pins > takes)[:_MOST_CAUSES]
     ]
-    degree = edges.allowed_degree(len(items))
-    short = degree < problem.least_takes
+    degree, least = edges.allowed_degree(len(items)), problem.least_takes
+    if counts_copies := problem.has_copies and bool((least > 1).any()):
+        distinct = distinct_places(problem, edges.utility, np.flatnonzero(~edges.forbidden))
+        degree = places(problem, distinct)
+    short, rule = (
+        degree < least,
+        "'assign: all'" if problem.assign == "all" else "The min of 'takes'",
+    )
     if stranded := [items[item] for item in np.flatnonzero(short & (degree == 0))]:
-        causes.append(f"'assign: all' must place {listing(stranded)}, with no allowed edge.")
+        causes.append(f"{rule} must place {listing(stranded)}, with no allowed edge.")
     return causes + [
-        f"'assign: all' must give {items[item]} {takes[item]} platforms, "
-        f"and it can go to only {degree[item]}."
+        f"{rule} must give {items[item]} {counted(least[item], problem.words.platform)}, "
+        f"and it can go to only {degree[item]}{', since copies count once' * counts_copies}."
         for item in np.flatnonzero(short & (degree > 0))[:_MOST_CAUSES]
     ]
 
@@ -52,8 +59,11 @@ def _item_causes(problem: Problem) -> list[str]:
 def _counter_cause(problem: Problem, counter: int, pins: int) -> str:
     counters, name = problem.counters, problem.counter_name(counter)
     minimum, degree = int(counters.minimum[counter]), int(counters.degree[counter])
+    waiver = ""
+    if counters.or_none[counter]:
+        minimum, waiver = minimum * (pins > 0), " and a pin, which rules out 'or_none'"
     floors = [
-        (minimum, f"has a minimum of {number(minimum)}"),
+        (minimum, f"has a minimum of {number(minimum)}{waiver}"),
         (pins, f"has {counted(pins, 'pinned item')}"),
     ]
     ceilings = [

@@ -2,25 +2,40 @@
 
 Every rule becomes a cost on breaking it, and the same search finds the cheapest breach.
 A seat more or fewer costs 1. The other rules cost more, being harder to give up.
+
+The counts are loosened first, since they are the commonest cause. Then the side rules, such as
+`together`; then the floor; and last the threshold. Each is loosened only as far as it must be,
+given those before it.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ccmu_cli.checks.checker import count
+from ccmu_cli.checks.outcomes import floor_of, ordered_steps, own_best, places, total_utility
 from ccmu_cli.model.arrays import Floats, Ints, Mask, finite_span, offsets, spans
-from ccmu_cli.model.phrases import number
+from ccmu_cli.model.phrases import number, shortest_near
 from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.model.result import Loosening
 from ccmu_cli.model.threshold import Threshold
+from ccmu_cli.solvers.infeasibility.side_rules import loosen_side_rules
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram
+from ccmu_cli.solvers.program.rule_counters import one_copy_counters
+from ccmu_cli.solvers.program.settled_steps import with_floor
+from ccmu_cli.solvers.program.translation import Translation, with_counters
+from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import Goal, Search
+from ccmu_cli.solvers.search.ordered_steps import SOLVERS, Settled, highest_floor
 
 _UNPIN, _CHANGE_COST, _LEAVE_OUT = 4, 16, 64
+_CROSSING = "The rules on groups or pools that overlap cannot all be met at once."
+_ONE_COPY = (
+    "The limits on counts cannot all be met, since nobody may take two of the same 'copies'."
+)
 
 
 def lower_threshold(old: float, new: float) -> Loosening:
@@ -29,37 +44,131 @@ def lower_threshold(old: float, new: float) -> Loosening:
     )
 
 
-def least_loosening(problem: Problem, threshold: Threshold | None, goal: Goal) -> list[Loosening]:
+@dataclass
+class WayOut:
     """Empty if time runs out before any is found."""
-    allowed = np.flatnonzero(~problem.edges.forbidden)
-    program = _elastic_program(problem, allowed)
-    chosen = Search(program.keep_counters(program.binding_counters()), goal).run().best
+
+    changes: list[Loosening] = field(default_factory=list)
+    causes: list[str] = field(default_factory=list)
+    """Why the counts alone cannot hold, for where no sharper cause is known."""
+    obstacles: list[str] = field(default_factory=list)
+    """The other rules that stand in the way."""
+
+
+def least_loosening(problem: Problem, threshold: Threshold | None, goal: Goal) -> WayOut:
+    elastic = _elastic(problem)
+    program = elastic.program
+    chosen = Search(program.keep_counters(program.binding_counters()), goal.share(0.5)).run().best
     if chosen is None:
-        return []
-    edges = allowed[chosen]
-    changes = _counter_changes(problem, count(problem, edges)) + _item_changes(problem, edges)
-    if threshold is not None and not threshold.is_percentage:
-        most = _most_utility(problem, program, chosen, problem.edges.pinned[allowed], goal)
-        if most < threshold.amount:
-            changes.append(lower_threshold(threshold.amount, most))
-    return changes
+        return WayOut()
+    edges = elastic.edges_of(chosen)
+    way_out = WayOut(
+        _counter_changes(problem, count(problem, edges)) + _item_changes(problem, edges)
+    )
+    if way_out.changes:
+        way_out.causes = [_ONE_COPY if "copies" in problem.side_rules else _CROSSING]
+    is_numeric = threshold is not None and not threshold.is_percentage
+    if not (problem.side_rules or isinstance(problem.floor, float) or is_numeric):
+        return way_out
+
+    translation, edges, changes, way_out.obstacles = loosen_side_rules(
+        _loosened(elastic, chosen), edges, goal.share(0.5)
+    )
+    way_out.changes += changes
+    settled = Settled(translation, edges, True)
+    if isinstance(problem.floor, float):
+        settled = _keep_floor(settled, problem.floor, way_out, goal.share(0.5))
+    if threshold is not None and is_numeric:
+        for step in ordered_steps(problem):
+            settled = SOLVERS[step](settled, goal.share(0.5), lambda _: None)
+        if (most := _most_utility(settled, goal)) < threshold.amount:
+            way_out.changes.append(lower_threshold(threshold.amount, most))
+    return way_out
 
 
-def _elastic_program(problem: Problem, allowed: Ints) -> IntegerProgram:
+def _elastic(problem: Problem) -> Translation:
+    """An item may take an idle edge, at a price, for each place that it must have."""
     edges, degree = problem.edges, problem.counters.degree
+    allowed = np.flatnonzero(~edges.forbidden)
     items, item = np.unique(edges.item[allowed], return_inverse=True)
-    return IntegerProgram(
+    high = np.minimum(problem.takes[items], np.bincount(item))
+    program = IntegerProgram(
         item=item,
         cell=problem.cells.of_edge[allowed],
         utility=edges.utility[allowed],
-        cost=-float(_UNPIN) * edges.pinned[allowed] - _LEAVE_OUT * (problem.assign == "all"),
-        item_low=np.zeros(len(items), dtype=np.int64),
-        item_high=np.minimum(problem.takes[items], np.bincount(item)),
+        cost=-float(_UNPIN) * edges.pinned[allowed],
+        item_low=np.minimum(problem.least_takes[items], high),
+        item_high=high,
         family=Family.of(problem.cells.counters, len(degree)),
         steps=CostSteps.of(
             np.zeros_like(degree), degree, offsets(degree + 1)[:-1], _breaches(problem)
         ),
     )
+    translation = Translation(problem, program, allowed, items, np.arange(len(degree)), allowed[:0])
+    if "copies" in problem.side_rules:
+        translation = with_counters(translation, one_copy_counters(problem, allowed))
+    idle = np.repeat(np.arange(len(items)), program.item_low)
+    translation = translation.with_idle_edges(idle, np.ones(len(idle), dtype=np.int64))[0]
+    cost = np.where(translation.edge < 0, _LEAVE_OUT, translation.program.cost)
+    return replace(translation, program=replace(translation.program, cost=cost))
+
+
+def _loosened(elastic: Translation, chosen: Mask) -> Translation:
+    """The counts, places and pins as hard rules again, loosened to allow the chosen edges."""
+    problem, program, is_real = elastic.problem, elastic.program, elastic.edge >= 0
+    held = places(problem, elastic.edges_of(chosen))
+    least = np.minimum(problem.least_takes, held)
+    takes = np.where(_is_exact(problem) & (held < problem.least_takes), held, problem.takes)
+    counts = program.counts(chosen)
+    low, high = program.steps.within(np.zeros(len(counts)), 0.5)
+    fits = problem.counters.low <= problem.counters.high
+    fits |= problem.counters.or_none & (low <= counts) & (counts <= high)
+    program = replace(
+        program,
+        cost=np.zeros(len(program)),
+        steps=CostSteps.free(
+            np.minimum(counts, np.where(fits, low, counts)),
+            np.maximum(counts, np.where(fits, high, counts)),
+        ),
+        item_low=least[elastic.item],
+        item_high=np.minimum(program.item_high, takes[elastic.item]),
+    )
+    loosened = replace(
+        elastic, problem=replace(problem, takes=takes, least_takes=least), program=program
+    )
+    pinned = is_real & chosen & problem.edges.pinned[np.maximum(elastic.edge, 0)]
+    return loosened.restrict(is_real & ~pinned, pinned)
+
+
+def _keep_floor(start: Settled, floor: float, way_out: WayOut, goal: Goal) -> Settled:
+    """Under the floor as it is, or else the highest that can hold."""
+    translation = start.translation
+    best = own_best(translation.problem)
+    raised = with_floor(translation, np.minimum(floor, best))
+    if (
+        found := find_assignment(
+            raised.program, replace(goal, deadline=goal.share(0.5).patience)
+        ).best
+    ) is not None:
+        return Settled(raised, raised.edges_of(found), True)
+    settled = highest_floor(start, goal, lambda _: None)
+    assert settled.edges is not None
+    if (new := floor_of(translation.problem, settled.edges, best)) is not None and new < floor:
+        new = shortest_near(new, 1e-14 * abs(new))
+        highest = "can hold" if settled.is_proven else "was found"
+        way_out.obstacles.append(
+            f"The 'floor' is {number(floor, 15)}, "
+            f"and the highest that {highest} is {number(new, 15)}."
+        )
+        message = f"Lower the floor to {number(new, 15)}."
+        way_out.changes.append(Loosening(rule="floor", old=floor, new=new, message=message))
+    return settled
+
+
+def _is_exact(problem: Problem) -> Mask:
+    """The items whose `takes` is one count that they must have."""
+    exact: Mask = (problem.least_takes == problem.takes) & (problem.assign == "all")
+    return exact
 
 
 def _breaches(problem: Problem) -> Floats:
@@ -71,7 +180,7 @@ def _breaches(problem: Problem) -> Floats:
     )
     first, last = _finite_counts(problem)
     beyond = [
-        (np.minimum(counters.minimum, counters.degree)[counter] - counts, 1),
+        (np.minimum(counters.minimum * ~counters.or_none, counters.degree)[counter] - counts, 1),
         (counts - counters.maximum[counter], 1),
         (counts - capacity[counter], 1),
         (first[counter] - counts, _CHANGE_COST),
@@ -109,7 +218,12 @@ def _counter_changes(problem: Problem, counts: Ints) -> list[Loosening]:
     for rule, limits, broken, kept in (
         ("capacity", problem.capacity, enlarged, False),
         ("max", counters.maximum, counts > counters.maximum, held & (counters.maximum < NO_LIMIT)),
-        ("min", counters.minimum, counts < counters.minimum, held & (counters.minimum > 0)),
+        (
+            "min",
+            counters.minimum,
+            (counts < counters.minimum) & ~counters.or_none,
+            held & (counters.minimum > 0),
+        ),
     ):
         for counter in np.flatnonzero(broken | kept).tolist():
             old, name = int(limits[counter]), problem.counter_name(counter)
@@ -145,31 +259,23 @@ def _item_changes(problem: Problem, chosen: Ints) -> list[Loosening]:
                 message=f"Unpin {name} from {platform}.",
             )
         )
-    places = np.bincount(edges.item[chosen], minlength=len(problem.items))
-    for item in np.flatnonzero(places < problem.least_takes):
-        name, old, new = problem.items[item], int(problem.takes[item]), int(places[item])
+    held, is_exact = places(problem, chosen), _is_exact(problem)
+    for item in np.flatnonzero(held < problem.least_takes):
+        name, old, new = problem.items[item], int(problem.least_takes[item]), int(held[item])
         message = (
-            f"{'Give' if new else 'Leave'} {name} {'fewer places' if new else 'out'}, "
-            f"with 'takes: {new}'."
+            f"{'Give' if new else 'Leave'} {name} {'fewer places' if new else 'out'}, with "
+            + (f"'takes: {new}'." if is_exact[item] else f"a min of {new} in 'takes'.")
         )
         changes.append(Loosening(rule="takes", item=name, old=old, new=new, message=message))
     return changes
 
 
-def _most_utility(
-    problem: Problem, program: IntegerProgram, chosen: Mask, pinned: Mask, goal: Goal
-) -> float:
-    """Under the rules as loosened for the chosen edges."""
-    steps, counts, places = program.steps, program.counts(chosen), program.places(chosen)
-    low, high = steps.within(np.zeros(len(steps)), 0.5)
-    counters = problem.counters
-    fits = counters.low <= counters.high
-    low = np.minimum(counts, np.where(fits, low, counts))
-    high = np.maximum(counts, np.where(fits, high, counts))
-    loosened = program.with_ranges(low, high)
-    if problem.assign == "all":
-        loosened = replace(loosened, item_low=places, item_high=places)
-    free = ~(pinned & chosen)
-    search = Search(loosened.restrict(free, chosen).for_most_utility(), goal)
-    search.offer(chosen[free])
-    return program.utility_of(~free) - search.run().cost
+def _most_utility(settled: Settled, goal: Goal) -> float:
+    translation = settled.translation
+    assert settled.edges is not None
+    search = Search(translation.program.for_most_utility(), goal)
+    search.offer(translation.chosen_from(settled.edges))
+    best = search.run().best
+    return total_utility(
+        translation.problem, settled.edges if best is None else translation.edges_of(best)
+    )

@@ -6,14 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from ccmu_cli.checks.certificate import proven_bound
 from ccmu_cli.checks.checker import checked, score
-from ccmu_cli.checks.outcomes import choices
+from ccmu_cli.checks.outcomes import (
+    choices,
+    compare_steps,
+    floor_of,
+    ordered_steps,
+    own_best,
+    step_values,
+)
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.model.frontier import Frontier, annotated
-from ccmu_cli.model.phrases import plain
+from ccmu_cli.model.phrases import plain, shortest_near
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import Certificate, Pair, Price, Result, Status, relative_gap
+from ccmu_cli.model.result import Certificate, Pair, Price, Priority, Result, Status, relative_gap
 from ccmu_cli.solvers.jobs.job import Job, Snapshot
 
 
@@ -23,6 +31,7 @@ def build_result(job: Job, snapshot: Snapshot, seconds: float) -> Result:
         "method": job.method,
         "threshold": snapshot.threshold,
         "max_utility": snapshot.max_utility,
+        "priorities": snapshot.priorities,
         "lp_bound": snapshot.lp_bound,
         "bound": snapshot.bound,
         "certificate": _certificate(problem, snapshot),
@@ -40,15 +49,23 @@ def build_result(job: Job, snapshot: Snapshot, seconds: float) -> Result:
         raise InternalError(f"The solver's cost of {snapshot.cost} is not the checker's {cost}.")
     if snapshot.is_optimal:
         bound = cost
-    lp_bound = None if snapshot.lp_bound is None else min(snapshot.lp_bound, cost)
+    priorities = _priorities(job, snapshot, edges)
+    is_settled = all(step.proven for step in priorities)
+    lp_bound = snapshot.lp_bound
+    if lp_bound is not None and (not is_settled or _certificate_differs(problem)):
+        lp_bound, fields["certificate"] = _recounted(
+            problem, fields["certificate"], snapshot.threshold, priorities
+        )
+    lp_bound = None if lp_bound is None else min(lp_bound, cost)
     if bound is not None:
         bound = min(bound if lp_bound is None else max(bound, lp_bound), cost)
     assignment = _pairs(problem, edges)
     placed = np.bincount(problem.edges.item[edges], minlength=len(problem.items))
-    fields |= {"bound": bound, "lp_bound": lp_bound}
+    fields |= {"bound": bound, "lp_bound": lp_bound, "priorities": priorities}
     return Result(
         **fields,
-        status="optimal" if snapshot.is_optimal else "feasible",
+        status="optimal" if snapshot.is_optimal and is_settled else "feasible",
+        floor=None if problem.floor is None else _floor(problem, edges),
         cost=cost,
         utility=scored.utility,
         load_cost=scored.load_cost,
@@ -66,10 +83,57 @@ def build_frontier(job: Job, snapshot: Snapshot, seconds: float) -> Frontier:
     if not snapshot.points:
         status: Status = "infeasible" if snapshot.is_infeasible else "unknown"
         return Frontier(status=status, reasons=_reasons(job, snapshot), **fields)
-    status = "optimal" if snapshot.error == 0 else "feasible"
+    is_settled = all(step.proven for step in snapshot.priorities)
+    status = "optimal" if snapshot.error == 0 and is_settled else "feasible"
     return Frontier(
         status=status, points=annotated(snapshot.points), error=snapshot.error, **fields
     )
+
+
+def _priorities(job: Job, snapshot: Snapshot, edges: Ints) -> list[Priority]:
+    """The steps' values in the assignment, which must be at least those that were settled."""
+    problem, settled = job.problem, {step.step: step for step in snapshot.priorities}
+    most = settled.pop("utility", None)
+    if difference := compare_steps(problem, edges, list(settled.values())):
+        rival, is_better = difference
+        if rival.proven or not is_better:
+            raise InternalError(f"The answer does not keep the value of the step {rival.step!r}.")
+    priorities = [
+        Priority(
+            step=step,
+            values=step_values(problem, edges, step),
+            proven=step in settled and settled[step].proven,
+        )
+        for step in ordered_steps(problem)
+    ]
+    if job.threshold is not None and job.threshold.is_percentage:
+        values = step_values(problem, edges, "utility")
+        priorities.append(most or Priority(step="utility", values=values, proven=False))
+    return priorities
+
+
+def _floor(problem: Problem, edges: Ints) -> float | None:
+    if isinstance(problem.floor, float):
+        return problem.floor
+    return floor_of(problem, edges, own_best(problem))
+
+
+def _certificate_differs(problem: Problem) -> bool:
+    """Whether the checker reads the prices under other rules than the LP did."""
+    several = bool((problem.takes > 1).any())
+    return problem.profile is not None or (
+        several and (problem.assign == "most" or problem.has_copies)
+    )
+
+
+def _recounted(
+    problem: Problem, certificate: Certificate, threshold: float | None, priorities: list[Priority]
+) -> tuple[float, Certificate]:
+    """Prices from a program that a profile has narrowed may prove less than none at all."""
+    candidates = [certificate] + [Certificate(utility_price=0, prices=[])] * bool(problem.profile)
+    bounds = [proven_bound(problem, each, threshold, priorities) for each in candidates]
+    best = int(np.argmax([bound.value for bound in bounds]))
+    return shortest_near(bounds[best].value, bounds[best].rounding), candidates[best]
 
 
 def _shared_fields(job: Job, snapshot: Snapshot, seconds: float) -> dict[str, Any]:
@@ -94,7 +158,7 @@ def _reasons(job: Job, snapshot: Snapshot) -> list[str]:
         "killed": "The solver was killed, perhaps for lack of memory,",
         None: "The search ended",
     }[snapshot.stopped]
-    if snapshot.max_utility is None and (job.threshold is None or job.threshold.is_percentage):
+    if snapshot.max_utility is None and job.method == "reach":
         return [f"{cause} before the most utility within reach was proven."]
     return [f"{cause} with no assignment, and no proof that there is none."]
 
@@ -121,4 +185,6 @@ def _certificate(problem: Problem, snapshot: Snapshot) -> Certificate | None:
         Price(*problem.counter_ids(counter), price)
         for counter, price in zip(priced.tolist(), snapshot.prices[priced].tolist(), strict=True)
     ]
-    return Certificate(utility_price=snapshot.utility_price, prices=prices)
+    return Certificate(
+        utility_price=snapshot.utility_price, prices=prices, place_prices=snapshot.place_prices
+    )

@@ -13,8 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ccmu_cli.checks.kept_result import KeptResult
-from ccmu_cli.model.arrays import Mask, Ragged, factorize
-from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.arrays import Mask, factorize
 from ccmu_cli.solvers.jobs.job_state import JobState
 from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram, expand
 from ccmu_cli.solvers.program.translation import Translation
@@ -32,7 +31,7 @@ class Moves:
 def solve_with_few_moves(state: JobState, program: IntegerProgram) -> Search:
     kept = state.job.kept
     assert kept is not None
-    moves = _with_moves(state.job.problem, state.translation, kept)
+    moves = _with_moves(state.translation, kept)
     state.translation = moves.translation
     program = replace(moves.translation.program, threshold=program.threshold)
     if kept.move_cost is None:
@@ -69,39 +68,30 @@ def _fewest_moves_first(state: JobState, program: IntegerProgram, moves: Moves) 
     return fewest
 
 
-def _with_moves(problem: Problem, translation: Translation, kept: KeptResult) -> Moves:
+def _with_moves(translation: Translation, kept: KeptResult) -> Moves:
     """Cells are split, so that all the edges of one are moves or none is."""
-    program, items = translation.program, translation.item
-    pins = np.bincount(problem.edges.item[translation.pinned], minlength=len(problem.items))
-    owed = np.maximum(np.minimum(kept.places, problem.takes) - pins, 0)[items]
-    nowhere = np.repeat(np.arange(len(items)), np.where(program.item_low > 0, 0, owed))
-    order = np.argsort(np.concatenate((program.item, nowhere)), kind="stable")
-
-    def extended(values: np.ndarray, filler: object) -> np.ndarray:
-        return np.concatenate((values, np.broadcast_to(np.asarray(filler), len(nowhere))))[order]
-
-    is_move = extended(kept.returning[items][program.item] & ~kept.had[translation.edge], True)
-    cells = program.family.cells
-    kinds, cell = factorize(2 * extended(program.cell, cells) + is_move, 2 * cells + 2)
-    matrix = program.family.matrix
-    padded = Family.of(
-        Ragged(np.append(matrix.indptr, matrix.nnz), matrix.indices), matrix.shape[1]
+    problem, program, items = translation.problem, translation.program, translation.item
+    had = np.minimum(kept.places, problem.takes)[items]
+    # An idle edge that is there already is a move if the item had that place.
+    is_move = np.where(
+        translation.edge >= 0,
+        kept.returning[items][program.item] & ~kept.had[np.maximum(translation.edge, 0)],
+        -translation.edge <= had[program.item],
     )
+    owed = np.minimum(had - translation.pins, program.item_high)
+    nowhere = np.repeat(np.arange(len(items)), np.maximum(owed - program.item_low, 0))
+    translation, source = translation.with_idle_edges(
+        nowhere, np.ones(len(nowhere), dtype=np.int64)
+    )
+    program, is_move = translation.program, np.append(is_move, True)[source]
+    kinds, cell = factorize(2 * program.cell + is_move, 2 * program.family.cells)
     program = replace(
         program,
-        item=extended(program.item, nowhere),
         cell=cell,
-        utility=extended(program.utility, 0.0),
-        cost=np.zeros(len(order)),
         item_low=np.maximum(program.item_low, owed),
-        item_high=np.maximum(program.item_high, owed),
-        family=Family(padded.matrix[kinds // 2]),
+        family=Family(program.family.matrix[kinds // 2]),
     )
-    return Moves(
-        replace(translation, program=program, edge=extended(translation.edge, -1)),
-        is_move,
-        kinds % 2 == 1,
-    )
+    return Moves(replace(translation, program=program), is_move, kinds % 2 == 1)
 
 
 def _within_fewest_moves(

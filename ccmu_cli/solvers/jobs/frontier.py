@@ -4,7 +4,7 @@ In a laminar program, the cheapest flow when utility is paid λ is a corner of t
 convex hull. Between two known corners, set λ to the slope of their line: the flow is a new
 corner, or proves that there is none. The stretch that may hide the most goes first.
 
-Where counters cross, the points are solved at evenly spaced thresholds.
+Where counters cross or have weights, the points are solved at evenly spaced thresholds.
 """
 
 from __future__ import annotations
@@ -76,7 +76,7 @@ class _Tracer:
                 [cheapest.point], max(cheapest.point.cost - cheapest.floor - cheapest.tolerance, 0)
             )
         elif dearest := self._at_threshold(top, most):
-            if self.program.family.is_laminar:
+            if self.program.is_flow:
                 self._corners(cheapest, dearest, most_points)
             else:
                 self._evenly_spaced(cheapest, dearest, min(most_points, _SOLVED_POINTS))
@@ -119,8 +119,7 @@ class _Tracer:
             solved += filter(None, [self._at_threshold(threshold)])
 
     def _at_threshold(self, threshold: float, most: Search | None = None) -> _Solved | None:
-        is_laminar = self.program.family.is_laminar
-        goal = replace(self.goal, gap=0) if is_laminar else replace(self.goal, rounds=6)
+        goal = replace(self.goal, gap=0) if self.program.is_flow else replace(self.goal, rounds=6)
         search = Search(replace(self.program, threshold=threshold), goal)
         search.offer(most.best if most else None)
         add_free_utility(

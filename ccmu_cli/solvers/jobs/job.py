@@ -9,7 +9,7 @@ from ccmu_cli.checks.kept_result import KeptResult
 from ccmu_cli.model.arrays import Floats, Ints
 from ccmu_cli.model.frontier import Point
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import Loosening, Stop
+from ccmu_cli.model.result import Loosening, Priority, Stop
 from ccmu_cli.model.threshold import Threshold
 
 
@@ -17,7 +17,7 @@ from ccmu_cli.model.threshold import Threshold
 class Job:
     problem: Problem
     method: str
-    """auto, lp, flow, greedy-ratio, greedy-naive, lp-bound, reach or frontier."""
+    """auto, lp, flow, greedy-ratio, greedy-naive, lp-bound, steps, reach or frontier."""
     threshold: Threshold | None
     time_limit: float
     gap: float = 0.0
@@ -35,6 +35,8 @@ class Snapshot:
     phase: str = "starting"
     threshold: float | None = None
     max_utility: float | None = None
+    priorities: list[Priority] = field(default_factory=list)
+    """The ordered steps that are settled so far."""
     edges: Ints | None = None
     cost: float | None = None
     bound: float | None = None
@@ -42,6 +44,7 @@ class Snapshot:
     lp_bound: float | None = None
     utility_price: float = 0.0
     prices: Floats | None = None
+    place_prices: list[float] = field(default_factory=list)
     is_infeasible: bool = False
     reasons: list[str] = field(default_factory=list)
     loosening: list[Loosening] = field(default_factory=list)

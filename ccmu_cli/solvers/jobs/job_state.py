@@ -8,12 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Mask
+from ccmu_cli.checks.outcomes import own_best, total_utility
+from ccmu_cli.model.arrays import Ints, Mask
 from ccmu_cli.model.phrases import shortest_near
 from ccmu_cli.solvers.jobs.job import Job, Send, Snapshot
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.settled_steps import with_floor
 from ccmu_cli.solvers.program.translation import Translation, translate
 from ccmu_cli.solvers.search.exact_search import Goal, Search
+from ccmu_cli.solvers.search.ordered_steps import Report, on_improvement
 
 
 @dataclass
@@ -24,11 +27,18 @@ class JobState:
     snapshot: Snapshot = field(default_factory=Snapshot)
     most: Search | None = None
     """The search for the most utility, once `reach` has made it."""
+    start: Ints | None = None
+    """The assignment that the ordered steps have left, as the problem's edges."""
     _sent: Mask | None = None
 
     @cached_property
     def translation(self) -> Translation:
-        return translate(self.job.problem, self.job.seed)
+        """The hard rules; later also the steps that are settled."""
+        problem = self.job.problem
+        translation = translate(problem, self.job.seed, merge=self.job.kept is None)
+        if isinstance(problem.floor, float):
+            return with_floor(translation, np.minimum(problem.floor, own_best(problem)))
+        return translation
 
     @property
     def exact_goal(self) -> Goal:
@@ -38,16 +48,27 @@ class JobState:
         self.snapshot.phase = phase
         self.send(self.snapshot)
 
-    def reach(self) -> Search:
-        if self.most is None:
-            self.announce("finding the most utility")
-            self.most = Search(self.translation.program.for_most_utility(), self.exact_goal).run()
-            if self.most.best is not None and self.most.is_optimal:
-                utilities = self.job.problem.edges.utility[
-                    self.translation.edges_of(self.most.best)
-                ]
-                self.snapshot.max_utility = math.fsum(utilities.tolist())
-        return self.most
+    def reach(self, goal: Goal | None = None, found: Report | None = None) -> Search:
+        if self.most is not None:
+            return self.most
+        self.announce("finding the most utility")
+        translation = self.translation
+        changed = on_improvement(translation, found) if found else None
+        most = Search(translation.program.for_most_utility(), goal or self.exact_goal, changed)
+        if self.start is not None:
+            most.offer(translation.chosen_from(self.start))
+        proven = [step.step for step in self.snapshot.priorities if step.proven]
+        if most.best is not None and "profile" in proven:
+            # A profile leaves only one total.
+            most.raise_bound(most.cost)
+        else:
+            most.run()
+        if most.best is not None and most.is_optimal:
+            self.snapshot.max_utility = total_utility(
+                self.job.problem, translation.edges_of(most.best)
+            )
+        self.most = most
+        return most
 
     def search(self, program: IntegerProgram) -> Search:
         """One whose assignments, bounds and prices are the job's."""
@@ -69,6 +90,7 @@ class JobState:
             if root.x is not None:
                 snapshot.lp_bound = shortest_near(root.response.bound, 2 * root.response.noise)
             snapshot.utility_price = root.prices.utility
-            snapshot.prices = np.zeros(len(self.job.problem.counters))
-            snapshot.prices[self.translation.counter] = root.prices.counters
+            snapshot.prices, snapshot.place_prices = self.translation.prices_of(
+                root.prices.counters
+            )
         self.report(search.phase, search.best, search.bound, search.is_optimal)

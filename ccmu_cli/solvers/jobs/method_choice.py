@@ -21,15 +21,17 @@ _STUCK = "The greedy run got stuck. ccmu solve finds an assignment wherever ther
 
 def optimise(state: JobState, program: IntegerProgram) -> Search:
     search = state.search(program)
-    search.offer(state.most.best if state.most else None)
-    if has_equal_utilities(program) and program.family.is_laminar:
+    if state.start is not None:
+        search.offer(state.translation.chosen_from(state.start))
+    if has_equal_utilities(program) and program.is_flow:
         solve_equal_utilities(search)
     else:
         search.run(opening_prices(search, state.most))
     if not search.is_done and state.goal.seconds_left > 0:
-        search.offer(Search(_aimed_higher(program), state.goal).run().best)
+        if program.has_threshold:
+            search.offer(Search(_aimed_higher(program), state.goal).run().best)
         _fall_back_on_reach(state, search)
-    add_free_utility(search)
+    add_free_utility(search, state.most)
     return search
 
 
@@ -73,7 +75,8 @@ def _fall_back_on_reach(state: JobState, search: Search) -> Search:
     """The most useful assignment meets the threshold if any does."""
     if search.best is None:
         most = state.reach()
-        if not search.offer(most.best) and -most.bound < search.program.threshold:
+        is_short = most.is_infeasible or -most.bound < search.program.threshold
+        if not search.offer(most.best) and is_short:
             search.raise_bound(math.inf)
     return search
 

@@ -1,8 +1,11 @@
-"""The order of a job: check the rules, settle the threshold, solve, or explain the failure."""
+"""The order of a job: check the rules, settle the steps, solve, or explain the failure."""
 
 from __future__ import annotations
 
-from ccmu_cli.model.phrases import number
+from ccmu_cli.checks.outcomes import ordered_steps
+from ccmu_cli.model.phrases import listing, number
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import STEP_KEYS
 from ccmu_cli.solvers.infeasibility.bottleneck import bottleneck
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
 from ccmu_cli.solvers.infeasibility.loosening import least_loosening, lower_threshold
@@ -11,10 +14,8 @@ from ccmu_cli.solvers.jobs.frontier import trace_frontier
 from ccmu_cli.solvers.jobs.job import Job, Send
 from ccmu_cli.solvers.jobs.job_state import JobState
 from ccmu_cli.solvers.jobs.method_choice import METHODS
+from ccmu_cli.solvers.jobs.priorities import settle_priorities
 from ccmu_cli.solvers.search.exact_search import Goal
-
-_IN_CONFLICT = "No assignment meets all the hard rules at once."
-_CROSSING = "The rules on groups or pools that overlap cannot all be met at once."
 
 
 def run_job(job: Job, deadline: float, send: Send) -> None:
@@ -26,41 +27,77 @@ def run_job(job: Job, deadline: float, send: Send) -> None:
 
 
 def _answer(state: JobState) -> None:
-    job, snapshot = state.job, state.snapshot
-    if job.threshold is not None and not job.threshold.is_percentage:
-        snapshot.threshold = job.threshold.amount
-    needs_reach = snapshot.threshold is None or job.method == "reach"
-    if (causes := local_causes(job.problem)) or (needs_reach and state.reach().is_infeasible):
+    job, snapshot, threshold = state.job, state.snapshot, state.job.threshold
+    is_relative = threshold is not None and threshold.is_percentage
+    if threshold is not None and not is_relative:
+        snapshot.threshold = threshold.amount
+    if causes := local_causes(job.problem):
         _explain_conflict(state, causes)
         return
-    if snapshot.max_utility is not None:
-        if job.threshold is not None:
-            snapshot.threshold = job.threshold.given_most(snapshot.max_utility)
-        elif job.method == "frontier":
-            trace_frontier(state)
-    if snapshot.threshold is not None:
-        method = METHODS[job.method] if job.kept is None else solve_with_few_moves
-        if method(state, state.translation.with_threshold(snapshot.threshold)).is_infeasible:
+    if failed := settle_priorities(state, is_relative or job.method in ("reach", "frontier")):
+        if failed.is_proven:
+            _explain_conflict(state, [])
+        return
+    if job.method == "steps":
+        return
+    if job.method == "frontier":
+        trace_frontier(state)
+        return
+    if job.method == "reach" and (
+        threshold is None or (is_relative and snapshot.max_utility is None)
+    ):
+        return
+    if threshold is not None and is_relative:
+        snapshot.threshold = threshold.given_most(snapshot.priorities[-1].values[0])
+    method = METHODS[job.method] if job.kept is None else solve_with_few_moves
+    if method(state, state.translation.with_threshold(snapshot.threshold)).is_infeasible:
+        if snapshot.threshold is None:
+            _explain_conflict(state, [])
+        else:
             _explain_threshold(state, snapshot.threshold)
+
+
+def _keys(problem: Problem) -> list[str]:
+    """The hard rules that no plain count explains."""
+    keys = [key for key in problem.side_rules if key != "floor"]
+    return [f"'{key}'" for key in keys + ["floor"] * isinstance(problem.floor, float)]
 
 
 def _explain_threshold(state: JobState, threshold: float) -> None:
     snapshot, wanted = state.snapshot, number(threshold, 15)
-    snapshot.is_infeasible = True
     snapshot.bound = snapshot.lp_bound = snapshot.prices = None
+    if not all(step.proven for step in snapshot.priorities if step.step != "utility"):
+        snapshot.reasons = [
+            f"Time ran out on an earlier step, whose best leaves a utility below {wanted}."
+        ]
+        return
+    snapshot.is_infeasible = True
     snapshot.reasons = [f"No assignment meets the hard rules with a utility of {wanted}."]
     if state.reach().is_infeasible:
         _explain_conflict(state, [])
     elif (most := snapshot.max_utility) is not None:
-        within = f"the most utility that the rules allow is {number(most, 15)}"
+        keys = [f"'{STEP_KEYS[step]}'" for step in ordered_steps(state.job.problem)] + _keys(
+            state.job.problem
+        )
+        rules = f"the rules, with {listing(keys, 12)}," if keys else "the rules"
+        within = f"the most utility that {rules} allow is {number(most, 15)}"
         snapshot.reasons = [f"The threshold is {wanted}, and {within}."]
         snapshot.loosening = [lower_threshold(threshold, most)]
 
 
 def _explain_conflict(state: JobState, causes: list[str]) -> None:
     job, snapshot = state.job, state.snapshot
-    snapshot.is_infeasible, snapshot.reasons = True, causes or [_IN_CONFLICT]
+    keys = listing(_keys(job.problem), 12)
+    unexplained = [
+        f"No assignment meets all the hard rules at once{keys and f', among them {keys}'}."
+    ]
+    snapshot.is_infeasible, snapshot.reasons = True, causes or unexplained
+    snapshot.bound = snapshot.lp_bound = snapshot.prices = None
     state.announce("looking for the cause")
-    snapshot.reasons = causes or [bottleneck(job.problem) or _CROSSING]
+    if not causes and (cut := bottleneck(job.problem)):
+        causes = [cut]
+    snapshot.reasons = causes or unexplained
     state.announce("looking for a way out")
-    snapshot.loosening = least_loosening(job.problem, job.threshold, state.exact_goal)
+    way_out = least_loosening(job.problem, job.threshold, state.exact_goal)
+    snapshot.reasons = (causes or way_out.causes) + way_out.obstacles or unexplained
+    snapshot.loosening = way_out.changes

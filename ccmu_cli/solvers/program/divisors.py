@@ -41,7 +41,9 @@ def common_divisor(values: Floats, noise: float) -> float:
 
 def cost_divisor(program: IntegerProgram) -> float:
     """A total cost is the first steps of each chosen edge, plus rises from step to step."""
-    steps = program.steps
+    steps, weighted = program.steps, program.weighted
+    if weighted is not None and (weighted.curve >= 0).any():
+        return 0.0
     usable = steps.usable
     in_a_row = usable[:-1] & usable[1:]
     with np.errstate(over="ignore"):
@@ -60,6 +62,9 @@ def cost_divisor(program: IntegerProgram) -> float:
 
     # Each value is judged by its own noise: a huge penalty must not hide the small steps.
     values, noise = np.append(rises, first), _NOISE * np.append(rise_size, first_size)
+    if weighted is not None:
+        fines = weighted.fine[np.isfinite(weighted.fine)]
+        values, noise = np.append(values, fines), np.append(noise, _NOISE * fines)
     is_real = np.abs(values) > noise
     return common_divisor(values[is_real], float(noise[is_real].max(initial=0)))
 

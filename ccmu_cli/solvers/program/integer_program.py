@@ -4,7 +4,7 @@
     subject to  Σ_e utility_e·x_e ≥ threshold,  each item and each counter in its range.
 
 Rules that are not plain counts add weighted counters, with ranges and costs of their own.
-Every solver takes a IntegerProgram, and makes smaller ones by fixing edges.
+Every solver takes an IntegerProgram, and makes smaller ones by fixing edges.
 """
 
 from __future__ import annotations
@@ -74,6 +74,11 @@ class Family:
     def with_cells(self) -> Family:
         """Each cell becomes a further counter."""
         return self.joined(sparse.eye_array(self.cells))
+
+    def with_empty_cells(self, count: int) -> Family:
+        matrix = self.matrix
+        rows = Ragged(np.pad(matrix.indptr, (0, count), "edge"), matrix.indices)
+        return Family.of(rows, matrix.shape[1])
 
     def laminar_part(self) -> Ints:
         """Counters that nest, found by dropping those that cross a larger one."""

@@ -1,4 +1,4 @@
-"""Turns a Problem into a IntegerProgram, and a IntegerProgram's answers back.
+"""Turns a Problem into an IntegerProgram, and the program's answers back.
 
 Items and platforms are shuffled by a hash of the seed and the instance. The solvers are
 deterministic, so that shuffle alone decides ties, and treats all ids alike.
@@ -8,33 +8,107 @@ from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Ints, Mask
+from ccmu_cli.checks.outcomes import places
+from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.solvers.program.cost_steps import CostSteps
-from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram
+from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, Family, IntegerProgram
+from ccmu_cli.solvers.program.merged_copies import MergedCopies
+from ccmu_cli.solvers.program.rule_counters import rule_blocks
+from ccmu_cli.solvers.program.weighted import WeightedCounters
 
 
 @dataclass(frozen=True)
 class Translation:
+    problem: Problem
     program: IntegerProgram
     edge: Ints
-    """The problem's edge for each of the program's; -1 for one that stands for no place."""
+    """The problem's edge for each of the program's. An idle edge, -k, stands for no k-th place."""
     item: Ints
     """The problem's item for each of the program's."""
     counter: Ints
-    """The problem's counter for each of the program's."""
+    """The problem's counter for each of the program's; -k for the one that holds idle edges -k."""
     pinned: Ints
-    pinned_utility: float
+    """The problem's edges that are chosen for good."""
+    merged: MergedCopies | None = None
 
-    def with_threshold(self, threshold: float) -> IntegerProgram:
-        return replace(self.program, threshold=threshold - self.pinned_utility)
+    @property
+    def pinned_utility(self) -> float:
+        return float(self.problem.edges.utility[self.pinned].sum())
+
+    @property
+    def pins(self) -> Ints:
+        """How many of the pinned edges each of the program's items has."""
+        return places(self.problem, self.pinned)[self.item]
+
+    def with_threshold(self, threshold: float | None) -> IntegerProgram:
+        least = NO_THRESHOLD if threshold is None else threshold - self.pinned_utility
+        return replace(self.program, threshold=least)
 
     def edges_of(self, chosen: Mask) -> Ints:
         edges = self.edge[chosen]
-        return np.sort(np.concatenate((self.pinned, edges[edges >= 0])))
+        edges = np.concatenate((self.pinned, edges[edges >= 0]))
+        return np.sort(self.merged.dealt(edges) if self.merged else edges)
+
+    def chosen_from(self, edges: Ints) -> Mask:
+        """The reverse of `edges_of`."""
+        problem = self.problem
+        if self.merged:
+            leaders = self.merged.leader[problem.edges.platform[edges]]
+            edges = problem.find_edges(problem.edges.item[edges], leaders)
+        is_chosen = np.zeros(len(problem.edges), dtype=bool)
+        is_chosen[edges] = True
+        chosen, idle = is_chosen[np.maximum(self.edge, 0)], np.flatnonzero(self.edge < 0)
+        chosen[idle] = places(problem, edges)[self.item[self.program.item[idle]]] < -self.edge[idle]
+        return chosen
+
+    def prices_of(self, prices: Floats) -> tuple[Floats, list[float]]:
+        """The price of each of the problem's counters, and of a first, second, ... place."""
+        counter, problem = self.counter, self.problem
+        of_counters, of_places = np.zeros(len(problem.counters)), np.zeros(-counter.min(initial=0))
+        of_counters[counter[counter >= 0]] = prices[counter >= 0]
+        of_places[-counter[counter < 0] - 1] = np.maximum(prices[counter < 0], 0)
+        if self.merged:
+            of_counters[: len(problem.platforms)] = of_counters[self.merged.leader]
+        return of_counters, of_places.tolist()
+
+    def restrict(self, free: Mask, chosen: Mask) -> Translation:
+        """Over the free edges, with every other edge fixed as in `chosen`."""
+        fixed = self.edge[chosen & ~free]
+        return replace(
+            self,
+            program=self.program.restrict(free, chosen),
+            edge=self.edge[free],
+            item=self.item[self.program.places(free) > 0],
+            pinned=np.concatenate((self.pinned, fixed[fixed >= 0])),
+        )
+
+    def with_idle_edges(self, item: Ints, place: Ints) -> tuple[Translation, Ints]:
+        """Adds edges of no utility, with a cell for each `place`, in no counter.
+
+        Also returns where each edge came from: its old position, or -1.
+        """
+        program = self.program
+        order = np.argsort(np.concatenate((program.item, item)), kind="stable")
+        source = np.where(order < len(program), order, -1)
+
+        def extended(old: Any, added: Any) -> Any:
+            return np.concatenate((old, np.broadcast_to(added, len(item))))[order]
+
+        program = replace(
+            program,
+            item=extended(program.item, item),
+            cell=extended(program.cell, program.family.cells + place - 1),
+            utility=extended(program.utility, 0.0),
+            cost=extended(program.cost, 0.0),
+            family=program.family.with_empty_cells(int(place.max(initial=0))),
+            weighted=program.weighted and program.weighted.with_edges(source),
+        )
+        return replace(self, program=program, edge=extended(self.edge, -place)), source
 
 
 def shuffle(size: int, salt: str) -> Ints:
@@ -43,18 +117,25 @@ def shuffle(size: int, salt: str) -> Ints:
     return np.argsort(np.frombuffer(stream, dtype="<u8"))
 
 
-def translate(problem: Problem, seed: int, every_counter: bool = False) -> Translation:
+def translate(
+    problem: Problem, seed: int, every_counter: bool = False, merge: bool = True
+) -> Translation:
     """Pinned and forbidden edges are fixed, and counters that cannot matter are dropped.
 
-    The problem must have passed `local_causes`: no range is empty.
+    The problem must have passed `local_causes`: no range is empty. The floor and the other
+    ordered steps are added later.
     """
     edges, counters = problem.edges, problem.counters
+    merged = MergedCopies.find(problem) if merge and not every_counter else None
     item_rank = shuffle(len(problem.items), f"items {seed} {problem.fingerprint}")
     platform_rank = shuffle(len(problem.platforms), f"platforms {seed} {problem.fingerprint}")
     pinned = np.flatnonzero(edges.pinned)
-    room = problem.takes - np.bincount(edges.item[pinned], minlength=len(problem.items))
+    pins = places(problem, pinned)
 
-    free = np.flatnonzero(~edges.pinned & ~edges.forbidden)
+    is_free = ~edges.pinned & ~edges.forbidden
+    if merged:
+        is_free &= merged.leader[edges.platform] == edges.platform
+    free = np.flatnonzero(is_free)
     keys = (
         item_rank[edges.item[free]] * len(problem.platforms) + platform_rank[edges.platform[free]]
     )
@@ -65,21 +146,47 @@ def translate(problem: Problem, seed: int, every_counter: bool = False) -> Trans
 
     family = Family.of(problem.cells.counters, len(counters))
     held = family.transposed @ np.bincount(problem.cells.of_edge[pinned], minlength=family.cells)
-    steps = CostSteps.of(counters.low, counters.high, counters.curves.start, counters.curves.values)
+    steps = _cost_steps(problem, merged)
     program = IntegerProgram(
         item=number,
         cell=problem.cells.of_edge[edge],
         utility=edges.utility[edge],
         cost=np.zeros(len(edge)),
-        item_low=np.maximum(problem.least_takes - problem.takes + room, 0)[item],
-        item_high=np.minimum(room[item], np.bincount(number)),
+        item_low=np.maximum(problem.least_takes - pins, 0)[item],
+        item_high=np.minimum((problem.takes - pins)[item], np.bincount(number)),
         family=family,
         steps=steps.shifted(held.astype(np.int64)),
         fixed_utility_size=float(np.abs(edges.utility[pinned]).sum()),
     )
     binding = np.ones(len(counters), dtype=bool) if every_counter else program.binding_counters()
-    constant = counters.absent_cost + float(steps.at(counters.low)[~binding].sum())
+    constant = counters.absent_cost + float(steps.at(steps.low)[~binding].sum())
+    constant += sum(float(rule.least_cost.sum()) for rule in problem.sums)
     program = replace(program.keep_counters(binding), constant=constant)
-    return Translation(
-        program, edge, item, np.flatnonzero(binding), pinned, float(edges.utility[pinned].sum())
-    )
+    translation = Translation(problem, program, edge, item, np.flatnonzero(binding), pinned, merged)
+    if not problem.side_rules:
+        return translation
+    batches = merged.batches if merged else None
+    blocks = rule_blocks(problem, np.concatenate((edge, pinned)), counters, batches)
+    return with_counters(translation, WeightedCounters.joined([block.counters for block in blocks]))
+
+
+def with_counters(translation: Translation, counters: WeightedCounters | None) -> Translation:
+    """Adds weighted counters whose edges are the program's and then the pinned ones."""
+    if counters is None:
+        return translation
+    free = np.arange(counters.matrix.shape[0]) < len(translation.program)
+    needed = counters.restrict(free, ~free).that_matter()
+    return replace(translation, program=translation.program.with_weighted(needed))
+
+
+def _cost_steps(problem: Problem, merged: MergedCopies | None) -> CostSteps:
+    counters, curves = problem.counters, problem.counters.curves
+    if merged is None:
+        return CostSteps.of(counters.low, counters.high, curves.start, curves.values)
+    batches = merged.batches
+    # Merged copies have no cost. Their groups must not inherit the limit of one copy.
+    is_merged = (counters.platform >= 0) & (batches[counters.platform] != 1)
+    high = np.where(is_merged & (counters.group >= 0), counters.degree, counters.high * batches)
+    values = np.concatenate((curves.values, np.zeros(int(high[is_merged].max()) + 1)))
+    start = np.where(is_merged, len(curves.values), curves.start)
+    return CostSteps.of(counters.low * batches, high, start, values)

@@ -172,6 +172,12 @@ class WeightedCounters:
         )
         return self.take((can_break & ~is_idle) | (self.curve >= 0))
 
+    def is_hopeless(self) -> bool:
+        """Whether some hard counter is out of range whatever is chosen."""
+        least, most = self.reach()
+        missed = (most < self.low - self.slack) | (least > self.high + self.slack)
+        return bool((missed & (self.waiver == NEVER) & np.isinf(self.fine)).any())
+
     def without_costs(self) -> WeightedCounters | None:
         """The hard rules alone."""
         if not self.has_costs:

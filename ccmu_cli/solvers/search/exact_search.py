@@ -1,7 +1,8 @@
 """Takes a program from its LP bound to a proven optimum.
 
 Round the LP. Lift the threshold and the bound to multiples of their divisors. Branch once, on the
-number of pairs. Then search ever wider subproblems of each branch, until the gap closes.
+number of pairs. Tighten each branch by the weighted counters, which the LP has ignored so
+far. Then search ever wider subproblems of each branch, until the gap closes.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from ccmu_cli.model.result import relative_gap
 from ccmu_cli.solvers.lp.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
 from ccmu_cli.solvers.lp.rounding import round_assignment
+from ccmu_cli.solvers.lp.weighted_relaxation import tighten
 from ccmu_cli.solvers.program.divisors import cost_divisor, lifted_threshold
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, favourites, respond
@@ -32,6 +34,13 @@ class Goal:
     """On the monotonic clock."""
     rounds: float = math.inf
     """How many subproblems may be searched."""
+    patience: float = math.inf
+    """From this time on, a search that has an assignment gives up the proof."""
+
+    def share(self, part: float) -> Goal:
+        """Leaves the rest of the time to what comes after, once there is an assignment."""
+        now = time.monotonic()
+        return replace(self, patience=now + part * (min(self.patience, self.deadline) - now))
 
     @property
     def seconds_left(self) -> float:
@@ -60,6 +69,8 @@ class Search:
         self.best: Mask | None = None
         self.cost, self.bound, self.tolerance = math.inf, -math.inf, 0.0
         self.root: Relaxation | None = None
+        self.tightest: Relaxation | None = None
+        """The root, or a relaxation that also knows the weighted counters."""
         self.wastes_no_utility = False
         """Known of the best assignment; the rounding of an LP that pays for utility is one."""
         self._divisor = 0.0
@@ -77,6 +88,13 @@ class Search:
         if self.best is None or self.bound == -math.inf:
             return self.is_infeasible
         return self.is_optimal or relative_gap(self.cost, self.bound) <= self.goal.gap
+
+    @property
+    def seconds_left(self) -> float:
+        goal = self.goal
+        return (
+            min(goal.deadline, math.inf if self.best is None else goal.patience) - time.monotonic()
+        )
 
     def offer(self, chosen: Mask | None, slack: float = 0.0) -> bool:
         """Keeps an assignment that is allowed, and cheaper or at most the slack dearer."""
@@ -109,6 +127,7 @@ class Search:
         else:
             del response
             self.root = relax(program, hint)
+        self.tightest = self.root
         self.raise_bound(math.inf if self.root is None else self.root.bound)
 
     def round(self, program: IntegerProgram, relaxation: Relaxation | None) -> bool:
@@ -119,7 +138,7 @@ class Search:
         if self.wastes_no_utility and rounded is not None and (rounded == self.best).all():
             return True
         if kept := self.offer(rounded, self.tolerance):
-            self.wastes_no_utility = program.family.is_laminar and relaxation.pays_for_utility
+            self.wastes_no_utility = program.is_flow and relaxation.pays_for_utility
         return kept
 
     def run(self, hint: Estimate | None = None) -> Search:
@@ -134,8 +153,9 @@ class Search:
             if not self.is_done:
                 branches = split(branches[0])
                 self._bound_by(branches)
+        self._tighten(branches)
         self.phase = "searching"
-        while not self.is_done and self.goal.seconds_left > 0:
+        while not self.is_done and self.seconds_left > 0:
             live = [branch for branch in branches if self._is_open(branch)]
             if not live or sum(branch.rounds for branch in branches) >= self.goal.rounds:
                 break
@@ -184,13 +204,27 @@ class Search:
         branches = self._branch(branch, nearer)
         return branches + ([branch] if self.is_done else self._branch(branch, farther))
 
+    def _tighten(self, branches: list[_Branch]) -> None:
+        if self.program.weighted is None or len(self.program) <= FIRST_EFFORT.edges:
+            return
+        for branch in branches:
+            if not self.is_done:
+                deadline = time.monotonic() + self.seconds_left / 2
+                branch.relaxation = tighten(branch.program, branch.relaxation, deadline)
+                branch.bound = max(branch.bound, branch.relaxation.bound)
+                self.round(branch.program, branch.relaxation)
+                self._bound_by(branches)
+        if len(branches) == 1 and len(branches[0].program.steps) == len(self.program.steps):
+            self.tightest = branches[0].relaxation
+
     def _widen(self, branch: _Branch) -> None:
         cost, effort = self.cost, branch.effort or FIRST_EFFORT
         # Anything cheaper is cheaper by a whole divisor.
         ceiling = cost - self._divisor + self.tolerance
-        gap = max(self.goal.gap * min(abs(cost), abs(branch.bound)), self._divisor) * 0.99
+        size = min(abs(cost), abs(branch.bound))
+        gap = max(self.goal.gap * size if size else 0.0, self._divisor) * 0.99
         found = search_subproblem(
-            branch.program, branch.relaxation, ceiling, gap, effort, self.goal.seconds_left
+            branch.program, branch.relaxation, ceiling, gap, effort, self.seconds_left
         )
         self.offer(found.chosen)
         branch.rounds += 1

@@ -2,7 +2,8 @@
 
 Where the answer costs the LP's bound and utility has no price, the cheapest assignments
 are those of no regret, and the most useful of them is taken. Otherwise the answer keeps
-its counts, and takes the most utility that they allow.
+its counts, and takes the most utility that they allow. With weighted counters, a small program
+is also solved again with a higher threshold, for as long as that costs no more.
 """
 
 from __future__ import annotations
@@ -20,13 +21,21 @@ from ccmu_cli.solvers.search.exact_search import Goal, Search
 _ROUNDS, _FREE_MOVES = 3, 50
 _SEARCH_ROUNDS, _SEARCHED_EDGES = 2, 3000
 """With crossing counters and fixed counts the search is hard and gains little."""
+_RESOLVED_EDGES, _RESOLVES = 200, 20
 
 
-def add_free_utility(search: Search) -> None:
+def add_free_utility(search: Search, most: Search | None = None) -> None:
+    """`most` is the search for the most utility, if that has been made."""
     program, root = search.program, search.root
     if search.best is None or root is None or search.wastes_no_utility or not program.utility.any():
         return
-    if root.pays_for_utility and has_equal_utilities(program):
+    if (
+        most
+        and most.best is not None
+        and program.utility_of(search.best) >= -most.cost - most.tolerance
+    ):
+        return
+    if root.pays_for_utility and has_equal_utilities(program) and program.weighted is None:
         return
     search.phase = "polishing"
     search.raise_bound(search.bound)
@@ -40,6 +49,9 @@ def add_free_utility(search: Search) -> None:
         cheapest = no_regret(response, free, search.best, spare)
         if _improve(search, cheapest, free, search.goal):
             return
+    if program.weighted is not None and len(program) <= _RESOLVED_EDGES:
+        _raise_threshold(search)
+        return
     _keep_counts(search, free)
     for _ in range(_ROUNDS):
         before = search.best
@@ -49,13 +61,24 @@ def add_free_utility(search: Search) -> None:
         _keep_counts(search, free)
 
 
+def _raise_threshold(search: Search) -> None:
+    program, goal = search.program, replace(search.goal, gap=0, rounds=2 * _SEARCH_ROUNDS)
+    for _ in range(_RESOLVES):
+        assert search.best is not None
+        higher = program.utility_of(search.best) + 1e-5 * program.utility_scale
+        found = Search(replace(program, threshold=higher), goal).run().best
+        if not search.offer(found, search.tolerance / 2):
+            return
+
+
 def _keep_counts(search: Search, free: Mask) -> None:
     assert search.best is not None
     program = search.program
     if program.cost.any() or not program.family.is_laminar:
         by_cell = program.with_cell_counts(program.cell_counts(search.best))
-        _improve(search, by_cell.restrict(free, search.best), free, search.goal)
-    if program.family.is_laminar or np.count_nonzero(free) <= _SEARCHED_EDGES:
+        goal = replace(search.goal, rounds=_SEARCH_ROUNDS) if program.weighted else search.goal
+        _improve(search, by_cell.restrict(free, search.best), free, goal)
+    if program.is_flow or np.count_nonzero(free) <= _SEARCHED_EDGES:
         counts = program.counts(search.best)
         by_counter = program.with_ranges(counts, counts).restrict(free, search.best)
         _improve(search, by_counter, free, replace(search.goal, rounds=_SEARCH_ROUNDS))

@@ -5,13 +5,16 @@ from them. So a cheaper one than the best known uses no choice whose regret exce
 difference, the allowance, and a subproblem that leaves out only such choices is the whole problem.
 
 Only the number of edges in each cell is a whole variable. Given those the cost is fixed,
-and the most useful assignment is a flow.
+and the most useful assignment is a flow. The exception is an edge that a weighted counter
+tells from others in its cell. A weighted counter's cost is modelled by tangents, and the
+subproblem is solved again with more of them until they are exact at its answer.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +24,8 @@ from ccmu_cli.model.arrays import Floats, Ints, Mask, factorize
 from ccmu_cli.solvers.flow.min_cost_flow import cheapest_flow
 from ccmu_cli.solvers.lp.glop import LinearModel, Status, run
 from ccmu_cli.solvers.lp.relaxation import Relaxation
+from ccmu_cli.solvers.lp.tangents import Tangents
+from ccmu_cli.solvers.lp.weighted_rows import WeightedRows
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, respond
 from ccmu_cli.solvers.program.subproblem import Subproblem, build_subproblem
@@ -34,6 +39,8 @@ _UNITS = 1e4
 _CEILING = 1e8
 """Larger scaled costs are cut to this, which can only lower the bound."""
 _SOLVER_ERROR = 1e-6
+_NODES_A_CUT = 10
+"""A subproblem gets more tangents once for this many of its nodes."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +80,9 @@ def search_subproblem(
     narrowed = program.with_ranges(*program.steps.within(response.prices.counters, allowance))
     unit = (allowance if math.isfinite(allowance) else 100 * relaxation.width) / _UNITS or 1.0
     inner = narrowed.restrict(free, fixed)
-    chosen, bound, finished = _solve(inner, response.prices, gap, unit, effort.nodes, seconds)
+    chosen, bound, finished = _solve(
+        inner, response.prices, ceiling, gap, unit, effort.nodes, time.monotonic() + seconds
+    )
     whole = None if chosen is None else expand(free, fixed, chosen)
     return Finding(whole, min(bound, outside), not (regret[~free] <= allowance).any(), finished)
 
@@ -94,16 +103,17 @@ def _least_regret(
 def _solve(
     program: IntegerProgram,
     prices: Prices,
+    ceiling: float,
     gap: float,
     unit: float,
     nodes: int,
-    seconds: float,
+    deadline: float,
 ) -> tuple[Mask | None, float, bool]:
-    degree = program.counter_degree
+    degree, weighted = program.counter_degree, program.weighted
     low, high = np.maximum(program.steps.low, 0), np.minimum(program.steps.high, degree)
-    if (low > high).any():
+    if (low > high).any() or (weighted and weighted.is_hopeless()):
         return None, math.inf, True
-    program = program.with_ranges(low, high)
+    program = replace(program.with_ranges(low, high), weighted=weighted and weighted.that_matter())
     if not len(program):
         nothing = np.zeros(0, dtype=bool)
         if program.allows(nothing):
@@ -111,26 +121,84 @@ def _solve(
         return None, math.inf, True
 
     subproblem, response = build_subproblem(program, prices, low, high), respond(program, prices)
-    base = response.bound - response.noise
+    base, weighted = response.bound - response.noise, program.weighted
+    if weighted is None:
+        return _run_scip(subproblem, None, base, gap, unit, nodes, deadline)
+    if math.isfinite(ceiling):
+        unit = max(unit, (ceiling - base) / _UNITS)
+    tangents = Tangents.of(weighted, ceiling - base)
+    if not math.isfinite(ceiling):
+        unit = max(unit, float(tangents.ceiling.max(initial=0)) / _UNITS)
+    best, least, bound = None, math.inf, -math.inf
+    for _ in range(nodes // _NODES_A_CUT):
+        rows = WeightedRows.of(weighted, tangents, unit)
+        chosen, proven, finished = _run_scip(subproblem, rows, base, gap, unit, nodes, deadline)
+        bound = max(bound, proven)
+        if chosen is None:
+            return best, min(bound, least), finished
+        if program.allows(chosen) and (cost := program.cost_of(chosen)) < least:
+            best, least = chosen, cost
+        values = weighted.values(chosen)
+        missed = np.flatnonzero(tangents.shortfall(values) > _SOLVER_ERROR * unit / len(values))
+        if not finished or not len(missed) or bound >= min(least - gap, ceiling):
+            return best, bound, finished
+        tangents = tangents.touching(missed, values[tangents.counters[missed]])
+    return best, bound, False
+
+
+def _run_scip(
+    subproblem: Subproblem,
+    rows: WeightedRows | None,
+    base: float,
+    gap: float,
+    unit: float,
+    nodes: int,
+    deadline: float,
+) -> tuple[Mask | None, float, bool]:
+    """An assignment, a bound, and whether the search ran to its end."""
+    program = subproblem.program
     cells, linear = _model(subproblem, unit)
+    edge = len(cells) + np.arange(len(program))
+    is_whole = _told_apart(program)
+    whole = [np.arange(len(cells)), edge[is_whole]]
+    if rows is not None:
+        whole.append(len(linear.upper) + np.flatnonzero(rows.is_whole))
+        linear = rows.added_to(linear, len(cells))
     model = linear.build()
-    for variable in range(len(cells)):
+    for variable in np.concatenate(whole).tolist():
         model.set_var_integrality(variable, True)
-    limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {gap / unit}\nlimits/gap = 0"
-    solver = run(
-        "scip", model, _SETTINGS + (_FEW_CUTS if nodes < _LONG_SEARCH else "") + limits, seconds
-    )
+    limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {min(gap / unit, 1e19)}\nlimits/gap = 0"
+    settings = _SETTINGS + (_FEW_CUTS if nodes < _LONG_SEARCH else "") + limits
+    solver = run("scip", model, settings, deadline - time.monotonic())
     status = solver.status()
     if status == Status.INFEASIBLE:
         return None, math.inf, True
     if not solver.has_solution():
         return None, -math.inf, False
+    values = solver.variable_values()
     counts = np.zeros(program.family.cells, dtype=np.int64)
-    counts[cells] = np.rint(solver.variable_values()[: len(cells)])
-    chosen = cheapest_flow(program.with_cell_counts(counts).for_most_utility())
-    offset = -float(linear.cost[len(cells) :][: len(program)][subproblem.favoured].sum())
+    counts[cells] = np.rint(values[: len(cells)])
+    fixed = is_whole & (values[edge] > 0.5)
+    rest = program.with_cell_counts(counts).restrict(~is_whole, fixed)
+    by_cost = program.cost.any() and not program.has_threshold
+    flow = cheapest_flow(rest if by_cost else rest.for_most_utility())
+    offset = -float(linear.cost[edge][subproblem.favoured].sum())
     bound = base + unit * (solver.best_objective_bound() + offset - _SOLVER_ERROR)
+    chosen = None if flow is None else expand(~is_whole, fixed, flow)
     return chosen, bound, status == Status.OPTIMAL
+
+
+def _told_apart(program: IntegerProgram) -> Mask:
+    """The edges of the weighted counters that the counts of the cells do not settle."""
+    if (weighted := program.weighted) is None:
+        return np.zeros(len(program), dtype=bool)
+    example = np.zeros(program.family.cells, dtype=np.int64)
+    example[program.cell] = np.arange(len(program))
+    differs = np.zeros(len(weighted))
+    for matrix in (weighted.matrix, weighted.members):
+        differs[(matrix - matrix[example[program.cell]]).nonzero()[1]] = 1
+    told: Mask = weighted.members @ differs > 0
+    return told
 
 
 def _model(subproblem: Subproblem, unit: float) -> tuple[Ints, LinearModel]:

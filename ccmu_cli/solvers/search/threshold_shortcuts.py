@@ -30,7 +30,7 @@ def opening_prices(search: Search, most: Search | None = None) -> Estimate | Non
         return prices
     estimate = estimate_prices(program)
     is_slack = estimate.prices.utility * program.utility_scale <= 4 * estimate.error
-    return (is_slack and program.family.is_laminar and _at_the_bottom(search, estimate)) or estimate
+    return (is_slack and program.is_flow and _at_the_bottom(search, estimate)) or estimate
 
 
 def _at_the_bottom(search: Search, estimate: Estimate) -> Estimate | None:
@@ -46,6 +46,7 @@ def _at_the_top(search: Search, most: Search) -> Estimate | None:
     program, spare = search.program, 1e-9 * search.program.utility_scale
     if (
         most.root is None
+        or program.weighted is not None
         or most.best is None
         or -most.root.response.bound > program.threshold + spare + most.root.response.noise
     ):

@@ -1,0 +1,25 @@
+"""Finds some assignment that keeps the hard rules, or proves that there is none."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from ccmu_cli.solvers.flow.max_flow import feasible_flow
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.search.exact_search import Goal, Search
+
+_FIRST_WILL_DO = 1e9
+
+
+def find_assignment(program: IntegerProgram, goal: Goal) -> Search:
+    """It heads for the most utility, which guides a search better than no aim at all."""
+    bare = program.for_most_utility()
+    search = Search(bare, replace(goal, gap=_FIRST_WILL_DO))
+    if bare.weighted is not None and bare.weighted.is_hopeless():
+        search.raise_bound(math.inf)
+    elif bare.family.is_laminar:
+        if (flow := feasible_flow(bare)) is None:
+            search.raise_bound(math.inf)
+        search.offer(flow)
+    return search if search.best is not None or search.is_infeasible else search.run()

@@ -1,0 +1,321 @@
+"""Small random instances that mix every rule, and their answers by enumeration.
+
+Like `oracle.py` it uses nothing of ccmu, and follows the format's definitions word for word.
+"""
+
+import itertools
+import math
+import random
+from collections import Counter
+from fractions import Fraction
+
+from tests.oracle import COSTS, GROUPINGS, UTILITIES
+
+COUNT_COSTS = [cost for cost in COSTS if cost != "-log(x)"]
+SUM_COSTS = ["x^2", "(x - 1.3)^2", "abs(x - 2)", "max(0, x - 1)", "0.1*x", "exp(x)"]
+RULES = (
+    "or_none", "copies", "together", "apart", "sum", "excess", "item_rules", "range", "floor",
+    "most", "profile", "without_edges", "old",
+)  # fmt: skip
+_MOST_ASSIGNMENTS = 5000
+
+
+def mixed_instance(seed, rules=None):
+    """With two to four of the rules, unless they are named. Most can be solved."""
+    for attempt in itertools.count():
+        draw = random.Random(f"mixed {seed} {attempt}")
+        instance = _draw_instance(draw, rules or draw.sample(RULES, draw.randint(2, 4)))
+        if math.prod(map(len, RuleOracle(instance).options.values())) <= _MOST_ASSIGNMENTS:
+            return instance
+    return None
+
+
+def _draw_instance(draw, rules):
+    grouping = GROUPINGS[draw.choice(list(GROUPINGS))]
+    names = [f"i{k}" for k in range(draw.randint(2, 6))]
+    items = [{"id": name, "groups": draw.choice(grouping)} for name in names]
+    groups = sorted({group for item in items for group in item["groups"]})
+    platforms = [{"id": f"p{k}", "tags": [f"t{k % 2}"]} for k in range(draw.randint(2, 4))]
+    ids = [platform["id"] for platform in platforms]
+    utility = UTILITIES[draw.choice(list(UTILITIES))]
+    edges = [[name, p, utility(draw)] for name in names for p in ids if draw.random() < 0.85]
+    steps = {"profile", "floor"} & set(rules)
+    instance = {
+        "items": items,
+        "platforms": platforms,
+        "edges": edges or [[names[0], ids[0], 1]],
+        "takes": draw.choice([1, 1, 2]),
+        "assign": "most" if "most" in rules else draw.choice(["all", "most" if steps else "any"]),
+        "rules": [],
+        "threshold": draw.choice(["max", "max", "80%", "50%", draw.randint(0, 8)]),
+    }
+    if draw.random() < 0.7:
+        instance["costs"] = {"platform": draw.choice(COUNT_COSTS)}
+        if groups:
+            instance["costs"]["group"] = draw.choice(COUNT_COSTS)
+    for platform in platforms:
+        if draw.random() < 0.6:
+            platform["capacity"] = draw.randint(1, 4)
+    for rule in rules:
+        _add_rule(draw, rule, instance, names, ids, groups)
+    return instance
+
+
+def _add_rule(draw, rule, instance, names, ids, groups):
+    items, platforms = instance["items"], instance["platforms"]
+    where = draw.choice([{}, {}, {"platform": draw.choice(ids)}, {"tag": "t0"}])
+    if rule == "or_none":
+        for platform in draw.sample(platforms, draw.randint(1, 2)):
+            platform |= {"min": draw.randint(1, 3), "or_none": True}
+        if groups and draw.random() < 0.4:
+            instance["rules"].append(
+                where | {"group": draw.choice(groups), "min": 2, "or_none": True}
+            )
+    elif rule == "copies":
+        draw.choice(platforms)["copies"] = draw.choice([1, 2, 2, 3])
+    elif rule in ("together", "apart"):
+        sizes = [min(draw.choice([2, 2, 3]), len(names)) for _ in range(draw.randint(1, 2))]
+        instance[rule] = [draw.sample(names, size) for size in sizes]
+    elif rule in ("sum", "excess"):
+        value = UTILITIES[draw.choice(["ties", "ties", "decimal", "signed", "real"])]
+        for item in [items[0], *(item for item in items if draw.random() < 0.8)]:
+            item.setdefault("numbers", {})[rule] = value(draw)
+        limits = [{"max": 2.5}, {"max": 1}, {"min": -0.5}, {"min": 2, "or_none": True}]
+        settings = [{"cost": draw.choice(SUM_COSTS)}, draw.choice(limits)]
+        for setting in draw.sample(settings, draw.randint(1, 2)):
+            instance["rules"].append(where | {rule: rule} | setting)
+    elif rule == "item_rules":
+        among = [{"tag": "t*"}, {"tag": "t1"}, {"platforms": draw.sample(ids, 2)}]
+        who = [{}, {"item": draw.choice(names)}, *({"group": group} for group in groups[:1])]
+        instance["takes"] = draw.choice([1, 2, 2])
+        instance["item_rules"] = [
+            draw.choice(among)
+            | draw.choice(who)
+            | draw.choice([{"max": 1}, {"max": 1}, {"min": 1}])
+            for _ in range(draw.randint(1, 2))
+        ]
+    elif rule == "range":
+        draw.choice([instance, *items[:2]])["takes"] = {
+            "min": draw.randint(0, 2),
+            "max": draw.randint(2, 3),
+        }
+    elif rule == "floor":
+        instance["floor"] = draw.choice(["max", "max", draw.randint(0, 6), 0.5])
+    elif rule == "profile":
+        instance["profile"] = draw.choice(["generous", "rank-maximal"])
+        if draw.random() < 0.5:
+            del instance["threshold"]
+    elif rule == "without_edges":
+        instance["without_edges"] = "anywhere"
+        instance["edges"] = [
+            edge for edge in instance["edges"] if edge[0] != names[-1]
+        ] or instance["edges"]
+    elif rule == "old":
+        pairs = [edge[:2] for edge in instance["edges"]]
+        instance["forbidden"] = draw.sample(pairs, draw.randint(0, 1))
+        instance["pin"] = draw.choice([None, draw.choice(pairs)])
+        instance["pools"] = [{"id": "pool", "platforms": ids[:2], "capacity": draw.randint(2, 5)}]
+        target = {"group": draw.choice(groups)} if groups and draw.random() < 0.5 else {}
+        instance["rules"].append(where | target | draw.choice([{"min": 1}, {"max": 1}, {"max": 2}]))
+    # A pin names one copy, and an edge that is still there.
+    pin = instance.pop("pin", None) or next(iter(instance.pop("pinned", [])), None)
+    if pin and any(edge[:2] == [pin[0], pin[1].split()[0]] for edge in instance["edges"]):
+        listed = next(platform for platform in platforms if platform["id"] == pin[1].split()[0])
+        instance["pinned"] = [[pin[0], listed["id"] + " 1" * ("copies" in listed)]]
+
+
+def exact(number):
+    return Fraction(str(number))
+
+
+class RuleOracle:
+    def __init__(self, instance):
+        self.instance = instance
+        self.items = {item["id"]: item for item in instance["items"]}
+        self.platforms = {
+            name: platform
+            for platform in instance["platforms"]
+            for name in (
+                [f"{platform['id']} {k + 1}" for k in range(platform["copies"])]
+                if "copies" in platform
+                else [platform["id"]]
+            )
+        }
+        self.listed = {
+            (i, p): exact(u) for i, name, u in instance["edges"] for p in self.named(name)
+        }
+        self.utilities = dict(self.listed)
+        if instance.get("without_edges") == "anywhere":
+            silent = set(self.items) - {item for item, _ in self.listed}
+            self.utilities |= {(item, p): Fraction(0) for item in silent for p in self.platforms}
+        for item, name in instance.get("forbidden", []):
+            for platform in self.named(name):
+                self.utilities.pop((item, platform), None)
+        self.options = {item: self._options(item) for item in self.items}
+        self.own_best = {
+            item: max((self.utility(own) for own in options if own), default=None)
+            for item, options in self.options.items()
+        }
+        self.settings = {p: self._settings(p) for p in self.platforms}
+
+    def named(self, name):
+        return [p for p, listed in self.platforms.items() if name in (p, listed["id"])]
+
+    def _options(self, item):
+        takes = self.items[item].get("takes", self.instance.get("takes", 1))
+        if not isinstance(takes, dict):
+            takes = {"min": takes * (self.instance.get("assign") == "all"), "max": takes}
+        own = [pair for pair in self.utilities if pair[0] == item]
+        return [
+            pairs
+            for size in range(takes["min"], takes["max"] + 1)
+            for pairs in itertools.combinations(own, size)
+            if len({self.platforms[p]["id"] for _, p in pairs}) == size
+        ]
+
+    def _settings(self, name):
+        platform, costs = self.platforms[name], self.instance.get("costs", {})
+        groups = {group for item in self.items.values() for group in item.get("groups", [])}
+        settings = {("group", group): {"cost": costs.get("group", "0")} for group in groups}
+        own = {key: platform[key] for key in ("min", "or_none") if key in platform}
+        settings["load", None] = {"cost": costs.get("platform", "0")} | own
+        for rule in self.instance.get("rules", []):
+            is_tagged = "tag" not in rule or rule["tag"] in platform["tags"]
+            if is_tagged and name in self.named(rule.get("platform", name)):
+                kind = next((key for key in ("group", "sum", "excess") if key in rule), "load")
+                settings.setdefault((kind, rule.get(kind)), {"cost": "0"}).update(rule)
+        return [(self._weights(*key), setting) for key, setting in settings.items()]
+
+    def _weights(self, kind, name):
+        if kind in ("load", "group"):
+            return {
+                i: int(name is None or name in item["groups"]) for i, item in self.items.items()
+            }
+        given = {
+            i: exact(item["numbers"][name])
+            for i, item in self.items.items()
+            if name in item.get("numbers", {})
+        }
+        mean = sum(given.values()) / len(given) if kind == "excess" else 0
+        return {item: given.get(item, mean) - mean for item in self.items}
+
+    def utility(self, pairs):
+        return sum(self.utilities[pair] for pair in pairs)
+
+    def cost(self, pairs):
+        """Infinite where a rule at a platform is broken."""
+        total, rounding = 0, Fraction(1, 10**12)
+        for pool in self.instance.get("pools", []):
+            if (
+                sum(self.platforms[p]["id"] in pool["platforms"] for _, p in pairs)
+                > pool["capacity"]
+            ):
+                return math.inf
+        for name, platform in self.platforms.items():
+            here = {item for item, p in pairs if p == name}
+            if (
+                len(here) > platform.get("capacity", math.inf)
+                or any(0 < len(here & set(s)) < len(s) for s in self.instance.get("together", []))
+                or any(len(here & set(s)) > 1 for s in self.instance.get("apart", []))
+            ):
+                return math.inf
+            for weights, setting in self.settings[name]:
+                x = sum(weights[item] for item in here)
+                is_waived = x == 0 and setting.get("or_none")
+                if (
+                    not is_waived
+                    and not setting.get("min", -math.inf) - rounding
+                    <= x
+                    <= setting.get("max", math.inf) + rounding
+                ):
+                    return math.inf
+                total += COSTS[setting["cost"]](float(x))
+        return total
+
+    def _keeps_own_rules(self, item, own):
+        floor = self.instance.get("floor", "max")
+        if (
+            own
+            and floor != "max"
+            and self.utility(own) < min(exact(floor), self.own_best[item]) - 1e-12
+        ):
+            return False
+        for rule in self.instance.get("item_rules", []):
+            if rule.get("item", item) != item or (
+                "group" in rule and rule["group"] not in self.items[item]["groups"]
+            ):
+                continue
+            listed = [self.platforms[p] for _, p in own]
+            if "tag" in rule:
+                tags = {
+                    tag
+                    for p in self.platforms.values()
+                    for tag in p["tags"]
+                    if tag.startswith(rule["tag"].rstrip("*"))
+                }
+                counts = [sum(tag in p["tags"] for p in listed) for tag in tags]
+            else:
+                counts = [sum(p["id"] in rule["platforms"] for p in listed)]
+            if not all(
+                rule.get("min", 0) <= count <= rule.get("max", math.inf) for count in counts
+            ):
+                return False
+        return all(tuple(pin) in own for pin in self.instance.get("pinned", []) if pin[0] == item)
+
+    def allowed(self):
+        """The cost, utility and pairs of every assignment that keeps the hard rules."""
+        choices = [
+            [own for own in options if self._keeps_own_rules(item, own)]
+            for item, options in self.options.items()
+        ]
+        assignments = (
+            frozenset(itertools.chain(*choice)) for choice in itertools.product(*choices)
+        )
+        return [
+            (cost, self.utility(pairs), pairs)
+            for pairs in assignments
+            if (cost := self.cost(pairs)) < math.inf
+        ]
+
+    def floor(self, pairs):
+        totals = {
+            item: self.utility([pair for pair in pairs if pair[0] == item]) for item, _ in pairs
+        }
+        short = [total for item, total in totals.items() if total < self.own_best[item]]
+        return min(
+            short,
+            default=max(
+                (best for best in self.own_best.values() if best is not None), default=None
+            ),
+        )
+
+    def steps(self, pairs):
+        """The values of the ordered steps. More is better."""
+        values = []
+        if self.instance.get("assign") == "most":
+            places = Counter(item for item, _ in pairs).values()
+            values += [sum(count > k for count in places) for k in range(len(self.platforms))]
+        if self.instance.get("floor") == "max":
+            values.append(self.floor(pairs) or 0)
+        if profile := self.instance.get("profile"):
+            used = Counter(self.utilities[pair] for pair in pairs)
+            counts = [used[level] for level in sorted(set(self.utilities.values()))]
+            values += [-count for count in counts] if profile == "generous" else counts[::-1]
+        return values
+
+    def settled(self):
+        """What the ordered steps leave."""
+        rated = [(self.steps(entry[2]), entry) for entry in self.allowed()]
+        best = max((values for values, _ in rated), default=None)
+        return [entry for values, entry in rated if values == best]
+
+    def feasible(self):
+        """What the threshold leaves as well."""
+        left, threshold = self.settled(), str(self.instance.get("threshold", "-1e99"))
+        if not left:
+            return []
+        most = max(utility for _, utility, _ in left)
+        if threshold == "max" or threshold.endswith("%"):
+            share = 1 if threshold == "max" else exact(threshold[:-1]) / 100
+            threshold = most - (1 - share) * abs(most)
+        return [entry for entry in left if entry[1] >= exact(threshold) - Fraction(1, 10**13)]

@@ -1,0 +1,128 @@
+"""Every rule, mixed with the others, against enumeration."""
+
+import copy
+
+import pytest
+from pytest import approx
+
+import ccmu_cli as ccmu
+from tests.oracle import pairs_of, seeds
+from tests.rule_oracle import RuleOracle, mixed_instance
+
+
+def near(value):
+    return approx(float(value), rel=1e-8, abs=1e-8)
+
+
+def assert_sound(instance, result, feasible):
+    costs = {pairs: cost for cost, _, pairs in feasible}
+    assert result.cost == near(costs[pairs_of(result)])
+    assert result.lp_bound <= result.bound <= min(costs.values()) + 1e-8
+    audit = ccmu.check(instance, result)
+    assert audit.reasons == []
+    assert audit.lp_bound == near(result.lp_bound)
+
+
+def loosened(instance, changes):
+    """None for a change that a file can only make by splitting up a rule or its copies."""
+    instance = copy.deepcopy(instance)
+    for change in changes:
+        if change.rule in ("threshold", "floor"):
+            instance[change.rule] = change.new
+        elif change.rule == "pinned":
+            instance["pinned"].remove([change.item, change.platform])
+        elif change.rule in ("together", "apart"):
+            instance[change.rule] = [
+                s for s in instance[change.rule] if set(s) != set(change.items)
+            ]
+        elif change.rule in ("min", "max"):
+            target = {change.number: change.number} if change.number else {}
+            target |= {"group": change.group} if change.group else {}
+            instance["rules"].append(
+                target | {"platform": change.platform, change.rule: change.new}
+            )
+        elif change.rule == "takes":
+            item = next(item for item in instance["items"] if item["id"] == change.item)
+            takes, new = item.get("takes", instance["takes"]), int(change.new)
+            item["takes"] = takes | {"min": new} if "a min of" in change.message else new
+        elif change.rule == "item_rules" or " " in (change.platform or ""):
+            return None
+        else:
+            entries = instance["pools" if change.pool else "platforms"]
+            entry = next(each for each in entries if each["id"] == (change.pool or change.platform))
+            entry["capacity"] = int(change.new)
+    return instance
+
+
+@pytest.mark.parametrize("seed", seeds(250))
+def test_solve_agrees_with_enumeration(seed):
+    instance = mixed_instance(seed)
+    oracle = RuleOracle(instance)
+    result, feasible = ccmu.solve(instance, gap=0, seed=seed), oracle.feasible()
+    if not feasible:
+        assert result.status == "infeasible"
+        assert result.reasons
+        assert result.loosening
+        if looser := loosened(instance, result.loosening):
+            assert RuleOracle(looser).feasible()
+        return
+    least = min(cost for cost, _, _ in feasible)
+    assert (result.status, result.cost) == ("optimal", near(least))
+    assert_sound(instance, result, feasible)
+    if instance.get("floor") == "max" and (floor := oracle.floor(pairs_of(result))) is not None:
+        assert result.floor == near(floor)
+    assert result.utility == near(max(u for cost, u, _ in feasible if cost == near(least)))
+
+
+@pytest.mark.parametrize("move_cost", [None, 0.75])
+@pytest.mark.parametrize("seed", seeds(30))
+def test_keeping_moves_as_few_as_enumeration(seed, move_cost):
+    instance = mixed_instance(f"keep {seed}")
+    oracle = RuleOracle(instance)
+    old = set(sorted(oracle.utilities)[seed % 2 :: 3])
+
+    def moves(pairs):
+        gained, lost = [item for item, _ in pairs - old], [item for item, _ in old - pairs]
+        return sum(max(gained.count(item), lost.count(item)) for item in dict(old))
+
+    options = [(moves(pairs), cost) for cost, _, pairs in oracle.feasible()]
+    result = ccmu.solve(instance, keep=old, move_cost=move_cost, gap=0)
+    assert result.status == ("optimal" if options else "infeasible")
+    if options and move_cost is None:
+        assert (moves(pairs_of(result)), result.cost) == tuple(map(near, min(options)))
+    elif options:
+        paid = result.cost + move_cost * moves(pairs_of(result))
+        assert paid == near(min(cost + move_cost * count for count, cost in options))
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_the_frontier_keeps_every_rule_and_step(seed):
+    instance = mixed_instance(f"frontier {seed}")
+    left, frontier = RuleOracle(instance).settled(), ccmu.frontier(instance)
+    assert (frontier.status == "infeasible") == (not left)
+    if left:
+        assert frontier.points[0].cost == approx(min(left)[0], rel=2e-4, abs=1e-8)
+        assert frontier.points[-1].utility == near(max(utility for _, utility, _ in left))
+    for point in frontier.points:
+        least = min(cost for cost, utility, _ in left if utility >= point.utility - 1e-9)
+        assert point.cost == approx(least, rel=2e-4, abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_the_other_methods_honour_the_steps_or_refuse_by_name(seed):
+    plain = ["most", "floor", "profile", "range", "without_edges", "copies"]
+    instance = mixed_instance(seed, [plain[seed % 6], plain[seed // 6 % 6]] if seed % 4 else None)
+    feasible = RuleOracle(instance).feasible()
+    for method in (ccmu.greedy, lambda given: ccmu.solve(given, method="lp")):
+        try:
+            result = method(instance)
+        except ccmu.InvalidInputError as error:
+            named = [key for key in ccmu.load(instance).side_rules if f"'{key}'" in str(error)]
+            assert named or "groups that nest" in str(error)  # noqa: PT017
+            continue
+        if result.has_assignment:
+            assert_sound(instance, result, feasible)
+        elif result.status == "infeasible":
+            assert not feasible
+        else:
+            assert method is ccmu.greedy
