@@ -35,6 +35,12 @@ class LinearModel:
     upper: Floats
     cost: Floats
 
+    def with_ceiling(self, most: float) -> LinearModel:
+        """SCIP takes a row that repeats the objective as a cutoff, and prunes by it."""
+        matrix = sparse.vstack((self.matrix, sparse.coo_array(self.cost[None, :])))
+        low, high = np.append(self.row_low, -np.inf), np.append(self.row_high, most)
+        return LinearModel(matrix, low, high, self.upper, self.cost)
+
     def build(self) -> Any:
         model = ortools.ModelBuilderHelper()
         vectors = np.zeros(len(self.upper)), self.upper, self.cost, self.row_low, self.row_high

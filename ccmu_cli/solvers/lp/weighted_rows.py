@@ -66,9 +66,11 @@ class WeightedRows:
 
         blocks = []
         for sign, limit, extreme in ((1, counters.high, most), (-1, -counters.low, -least)):
-            c = np.flatnonzero((extreme > limit + counters.slack) | ((parts >= 0) & (extreme > 0)))
+            can_bind = (extreme > limit + counters.slack) | ((parts >= 0) & (extreme > 0))
+            c = np.flatnonzero(can_bind | (counters.batches > 1))
             # Past its reach a limit says nothing, and a smaller one makes the LP tighter.
-            bound, is_waived = np.minimum(limit, extreme)[c], parts[c] >= 0
+            bound = np.where(counters.batches > 1, limit, np.minimum(limit, extreme))[c]
+            is_waived = parts[c] >= 0
             lift = np.maximum(extreme[c] - bound, 0)
             terms = (parts[c], -bound / size[c]), (switch[c], -lift / size[c])
             blocks.append(rows(c, sign / size[c], np.where(is_waived, 0, bound) / size[c], *terms))

@@ -39,6 +39,7 @@ _UNITS = 1e4
 _CEILING = 1e8
 """Larger scaled costs are cut to this, which can only lower the bound."""
 _SOLVER_ERROR = 1e-6
+_CUTOFF_MARGIN = 1e-2
 _NODES_A_CUT = 10
 """A subproblem gets more tangents once for this many of its nodes."""
 
@@ -123,7 +124,7 @@ def _solve(
     subproblem, response = build_subproblem(program, prices, low, high), respond(program, prices)
     base, weighted = response.bound - response.noise, program.weighted
     if weighted is None:
-        return _run_scip(subproblem, None, base, gap, unit, nodes, deadline)
+        return _run_scip(subproblem, None, base, math.inf, gap, unit, nodes, deadline)
     if math.isfinite(ceiling):
         unit = max(unit, (ceiling - base) / _UNITS)
     tangents = Tangents.of(weighted, ceiling - base)
@@ -132,7 +133,7 @@ def _solve(
     best, least, bound = None, math.inf, -math.inf
     for _ in range(nodes // _NODES_A_CUT):
         rows = WeightedRows.of(weighted, tangents, unit)
-        chosen, proven, finished = _run_scip(subproblem, rows, base, gap, unit, nodes, deadline)
+        chosen, proven, finished = _run_scip(subproblem, rows, base, min(ceiling, least), gap, unit, nodes, deadline)
         bound = max(bound, proven)
         if chosen is None:
             return best, min(bound, least), finished
@@ -150,6 +151,7 @@ def _run_scip(
     subproblem: Subproblem,
     rows: WeightedRows | None,
     base: float,
+    ceiling: float,
     gap: float,
     unit: float,
     nodes: int,
@@ -164,6 +166,9 @@ def _run_scip(
     if rows is not None:
         whole.append(len(linear.upper) + np.flatnonzero(rows.is_whole))
         linear = rows.added_to(linear, len(cells))
+    offset = -float(linear.cost[edge][subproblem.favoured].sum())
+    if math.isfinite(ceiling):
+        linear = linear.with_ceiling((ceiling - base) / unit - offset + _CUTOFF_MARGIN)
     model = linear.build()
     for variable in np.concatenate(whole).tolist():
         model.set_var_integrality(variable, True)
@@ -182,7 +187,6 @@ def _run_scip(
     rest = program.with_cell_counts(counts).restrict(~is_whole, fixed)
     by_cost = program.cost.any() and not program.has_threshold
     flow = cheapest_flow(rest if by_cost else rest.for_most_utility())
-    offset = -float(linear.cost[edge][subproblem.favoured].sum())
     bound = base + unit * (solver.best_objective_bound() + offset - _SOLVER_ERROR)
     chosen = None if flow is None else expand(~is_whole, fixed, flow)
     return chosen, bound, status == Status.OPTIMAL
