@@ -133,7 +133,7 @@ FAULTS = {
     "no saved value": (ods(HEAD, row("a", "p", '<table:table-cell table:formula="of:=1"/>')), {}),
     "not a readable xls workbook": (XLS[:700], {}),
     "not a readable xlsx or ods workbook": (ods("<table:table-row>"), {}),
-    "workbook spans more": (far_cell(XLS), {}),
+    "a cell lies past the last column": (far_cell(XLS), {}),
     "spans more than the limit": (ods(HEAD, row("a", "p", 1, repeats=10**12)), {}),
     "limit of 20,000,000 cells": (ods(HEAD, row(gap(10**9), 1)), {}),
     "limit of 512 MiB": (ods(HEAD, row(cell('<text:s text:c="999999999"/>'))), {}),

@@ -20,6 +20,7 @@ from ccmu_cli.files.tables.options import TableOptions
 from ccmu_cli.files.tables.table import Table, column_number
 from ccmu_cli.files.tables.workbook import is_workbook, read_workbook
 from ccmu_cli.files.text import decode, label, read_bytes
+from ccmu_cli.files.workbooks.sheet import UNCOMPUTED, uncomputed_formula
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import quoted
 
@@ -70,6 +71,8 @@ def _table_of(grid: Grid, file: str, options: TableOptions, wanted: Sequence[str
             message = f"Row {options.header[-1]} has no headings."
             raise InvalidInputError(Fault(message, "Correct 'header'.", file, options.header[-1]))
         raise InvalidInputError(Fault("The table is empty.", "Give it a header and rows.", file, 1))
+    if grid.sheet is not None and any(UNCOMPUTED in above for above in cells):
+        raise uncomputed_formula(partial(Fault, file=file, line=grid.header_row))
     rows = grid.header_row + 1 + np.arange(len(columns[0]))
     kept = ~np.logical_and.reduce([column.empty for column in columns])
     if options.skip_rows and not options.transpose:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterator, Sequence
 from struct import unpack_from
 
@@ -17,7 +18,10 @@ _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 
 
 def open_xls(data: bytes, file: str) -> list[Sheet]:
     require_few_bytes(len(data), file)
-    stream = _workbook_stream(data)
+    try:
+        stream = _workbook_stream(data)
+    except (IndexError, struct.error):
+        raise ValueError("it is cut short or damaged") from None
     starts = []
     for kind, body in _records(stream, 0):
         if kind == _PASSWORD:
@@ -45,6 +49,8 @@ def _survey(stream: bytes, start: int) -> Survey:
         elif kind in _CELLS:
             row, column = unpack_from("<HH", body)
             survey.reach(row, column + (len(body) - 12) // 6 if kind == _NUMBERS else column)
+            if survey.width > 2**8:
+                raise ValueError("a cell lies past the last column")
             code = None
             if kind == _BOOLEAN_OR_ERROR and body[7]:
                 code = body[6]
