@@ -57,6 +57,7 @@ SAVINGS = {
     "unicode text": lambda text: text.replace(",", "\t").encode("utf-16"),
     "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
     "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
+    "fenced": lambda text: f"```csv\n{text}```\n",
     "sep line": lambda text: "sep=;\n" + text.replace(",", ";"),
     "title": lambda text: "Spring term, final\n\n" + text,
     "empty rows and columns": lambda text: text.replace("\n", ",,\n,,,,\n") + "\n\n",

@@ -38,6 +38,9 @@ def read_delimited(text: str, file: str, options: TableOptions, wanted: Sequence
 
 def _read(text: str, file: str, options: TableOptions, wanted: Sequence[str]) -> Grid:
     delimiter = options.delimiter
+    if text.startswith("```") and text.rstrip().endswith("\n```"):
+        # Pasted from a chat or a wiki. The rows keep their numbers.
+        text = text[text.index("\n") : text.rindex("```")]
     if declared := re.match(r'"?sep=([\t;,|])"?\n', text):
         text, delimiter = text[declared.end() - 1 :], delimiter or declared[1]
     if delimiter == " ":

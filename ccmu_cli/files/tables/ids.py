@@ -49,6 +49,8 @@ class Ids:
 
     def _find_values(self, column: Column) -> Ints:
         values = column.values
+        if values == self.names:
+            return np.arange(len(values))
         found = np.fromiter(map(self.index.get, values, repeat(UNKNOWN)), np.int64, len(values))
         self._fill_in(found, column, without_decimals)
         return found

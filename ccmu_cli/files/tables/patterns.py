@@ -11,10 +11,17 @@ import numpy as np
 from ccmu_cli.files.tables.column import Column, loose_key
 from ccmu_cli.model.arrays import Mask
 
+_TYPESET = {mark: f"[{marks}]" for marks in ("-‐‑–—−", "'‘’", '"“”„') for mark in marks}
+"""Editors swap these for each other as people type."""
+
+
+def _literal(text: str) -> str:
+    return "".join(_TYPESET.get(mark) or re.escape(mark) for mark in text)
+
 
 @lru_cache(maxsize=4096)
 def _compiled(pattern: str) -> re.Pattern[str]:
-    first, *middle, last = map(re.escape, " ".join(pattern.split()).split("*"))
+    first, *middle, last = map(_literal, " ".join(pattern.split()).split("*"))
     # Each inner * ends as early as it can and is never tried again, so no pattern is slow.
     inner = "".join(f"(?>(.*?){text})" for text in middle)
     return re.compile(f"{first}{inner}(.*){last}", re.IGNORECASE)
