@@ -55,7 +55,7 @@ CASES = {
     "header row": edges(f"{M}, header: 2", "x,y,z|who,P,Q|a,1,2", "a:P=1 a:Q=2"),
     "two header rows": edges(
         f"{M}, header: [1, 2], item: Name, columns: 'Rank - *', ranks: true",
-        "Q1,Q3_1,Q3_2,Q4|Name,Rank - P,Rank - Q,Why|a,2,1,so",
+        "Q1,Q3_1,Q3_2,Q4|Name,Rank - P,Rank – Q,Why|a,2,1,so",
         "a:P=1 a:Q=2",
     ),
     "merged heading": edges(
@@ -278,6 +278,9 @@ CASES = {
         "rules: [{max: 3}, {file: x, max: Most, each: {cost: x^2}}, {platform: Q, max: 1}]",
         "rules: [{cost: x^2}, {platform: P, min: 1, max: 2, or_none: true}, {platform: Q, max: 1}]",
         x="Platform,Min,Most,Or none|P,1,2.0,yes|Q,,capacity,",
+    ),
+    "rule for all": form(
+        "rules: {file: x}", "rules: [{max: 2}]", warns="hold for all", x="Project,max|P,2"
     ),
     "item rule rows": form(
         "item_rules: {file: x, separator: ;}",

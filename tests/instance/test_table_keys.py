@@ -87,6 +87,7 @@ REFUSALS = {
     "x:3, column max: .*not a count": form("rules: {file: x}", x="platform,max|P,1|Q,1.5"),
     "x:2, column platform: 'Z' matches no platform": form("rules: {file: x}", x="platform,max|Z,1"),
     "rules.each.mxa: 'mxa' is not a key": form("rules: {file: x, each: {mxa: 1}}", x="min|1"),
+    "x:3.*sets again what row 2": form("rules: {file: x}", x="Project,max|P,1|Q,2"),
     "x:1: The rules set nothing": form("rules: {file: x}", x="platform,Quota|P,1"),
     "eligible: This reads a column of the platforms": form("eligible: {item: Year, platform: Y}"),
     "together.sheet: 'sheet' needs a 'file'": form("together: {others: Pal, sheet: a}"),

@@ -73,12 +73,21 @@ def read_rules(
 
         return place
 
-    failures = 0
+    picks = "platform" if path[0] == "rules" else "item"
+    fix = f"If a column says whom each rule is for, name it, as in '{picks}: Name'."
+    if named.keys().isdisjoint(columns) and len(columns) < len(table.columns):
+        message = f"No column is read as '{picks}', so the rules hold for all."
+        source.faults.warnings.append(table.at_header(message, fix))
+    failures, seen = 0, dict[str, int]()
     for row in range(len(table.rows)):
         given = {key: cell[row] for key, cell in cells.items() if cell[row] is not None}
         if [] in given.values() or {*given, *spec.each}.isdisjoint(_LIMITS):
             continue
+        subject = repr([(key, None if key in _LIMITS else cell) for key, cell in given.items()])
         try:
+            if (first := seen.setdefault(subject, row)) != row:
+                message = f"The rule sets again what {table.columns[0].where(first)} sets."
+                raise InvalidInputError(places(row)()(message, fix))
             yield validated(model, spec.each | given, _Row(None, place=places(row))), places(row)
         except InvalidInputError as error:
             source.faults.errors += error.errors
