@@ -1,58 +1,86 @@
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
+from typing import Any
 
 import click
 
 from ccmu_cli.commands.shared import options
+from ccmu_cli.commands.shared.wildcards import expand_wildcards
 
-_SECONDS = 20
+_COUNT = click.IntRange(1, 10**9)
 
 
-@click.command(epilog=options.example("ccmu init form.csv projects.csv -o projects.yaml"))
-@click.argument("tables", metavar="TABLE...", type=options.PATH, nargs=-1, required=True)
+@click.command(
+    epilog=options.example(
+        "ccmu init form.csv projects.csv -o projects.yaml",
+        "ccmu init class.csv --team-size 4 --balance Gender -o teams.yaml",
+    )
+)
+@click.argument(
+    "tables",
+    metavar="TABLE...",
+    type=options.PATH,
+    nargs=-1,
+    required=True,
+    callback=expand_wildcards,
+)
 @options.instance_output
+@click.option(
+    "--capacity", metavar="N", type=_COUNT, help="Seats at each place, where no table gives them."
+)
+@click.option("--takes", metavar="N", type=_COUNT, help="How many places each person gets.")
+@click.option(
+    "--balance",
+    metavar="COLUMN",
+    multiple=True,
+    help="Even out this column, giving up to 5% of satisfaction. May be repeated.",
+)
+@click.option("--teams", metavar="N", type=_COUNT, help="Split a list of people into N teams.")
+@click.option("--team-size", metavar="N", type=_COUNT, help="Or into teams of up to N.")
+@click.option(
+    "--id",
+    metavar="COLUMN",
+    multiple=True,
+    help="The column that names each person. May be repeated.",
+)
+@click.option(
+    "--ignore", metavar="COLUMN", multiple=True, help="Leave this column out. May be repeated."
+)
+@click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
+@click.option(
+    "--answer",
+    "answers",
+    metavar="TOPIC=ANSWER",
+    multiple=True,
+    help="Settle a doubt, as in numbers=ranks. May be repeated.",
+)
+@click.option("--no-input", is_flag=True, help="Ask nothing, even on a terminal.")
 @options.manners
-def init(tables: tuple[Path, ...], output: Path, as_json: bool, quiet: bool) -> int:
-    """Write an instance file for your CSV or xlsx tables.
+def init(
+    tables: tuple[Path, ...],
+    output: Path,
+    answers: tuple[str, ...],
+    no_input: bool,
+    as_json: bool,
+    quiet: bool,
+    **flags: Any,
+) -> int:
+    """Write an instance file for your tables.
 
-    It guesses what each table holds, and says so in the file's comments.
+    It works out what each CSV file or sheet holds, and reads one person back. What the cells
+    cannot settle it asks on a terminal, and otherwise records as unconfirmed.
     """
-    from ccmu_cli.api.checking import overview
-    from ccmu_cli.authoring.guessing.starter import guess_instance
+    from ccmu_cli.authoring.guessing.interview import Wishes
     from ccmu_cli.commands.shared.messages import Messages
-    from ccmu_cli.commands.shared.write_instance import write_instance
-    from ccmu_cli.files.atomic_write import check_outputs, unused_name, write_files
-    from ccmu_cli.files.faults import Faults
-    from ccmu_cli.files.text import STANDARD_INPUT, label
-    from ccmu_cli.instance.loader import load_mapping
-    from ccmu_cli.model.errors import Fault, InvalidInputError
+    from ccmu_cli.commands.shared.start_instance import parse_answers, start_instance
+    from ccmu_cli.files.text import STANDARD_INPUT
 
     if STANDARD_INPUT in map(str, tables):
         raise click.UsageError("An instance refers to its tables by name, so - cannot be one.")
-    messages, faults = Messages(as_json, quiet), Faults()
-    check_outputs([output], options.INSTANCE_FORMATS, tables)
-    with messages.progress() as progress:
-        starter = guess_instance(tables, output.parent, faults)
-        try:
-            problem = load_mapping(starter.data(places_all=True), output.parent)
-        except InvalidInputError as error:
-            guesses = starter.file(True, output)
-            write_files({(draft := unused_name(output, "draft", guesses)): guesses})
-            message = f"The errors above follow from this guess: {starter.guesses[0].comment}"
-            fix = (
-                f"Correct the tables and run init again, or correct the guesses in {label(draft)}."
-            )
-            raise InvalidInputError(*error.errors, Fault(message, fix)) from None
-        places_all = overview(problem, None, _SECONDS, progress).max_utility is not None
-
-    contents = {output: starter.file(places_all, output)}
-    notes = [entry.comment for entry in starter.entries(places_all)]
-    # An instance file is made to be edited, so an earlier one is kept.
-    if output.exists() and (earlier := output.read_bytes()) != contents[output]:
-        contents[backup := unused_name(output, "old", earlier)] = earlier
-        notes.append(f"The earlier {label(output)} is now {label(backup)}.")
-    notes.append(f"Next: ccmu solve {shlex.quote(label(output))} -o report.html")
-    warnings = list(dict.fromkeys((*faults.warnings, *problem.warnings)))
-    return write_instance(messages, contents, tables, notes, warnings)
+    if flags["teams"] and flags["team_size"]:
+        raise click.UsageError("Give --teams or --team-size, not both.")
+    if (flags["teams"] or flags["team_size"]) and (flags["capacity"] or flags["takes"]):
+        raise click.UsageError("Teams set their own sizes, so leave out --capacity and --takes.")
+    wishes = Wishes(answers=parse_answers(answers), **flags)
+    return start_instance(Messages(as_json, quiet), tables, output, wishes, may_ask=not no_input)

@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +56,12 @@ def document_bytes(document: Mapping[str, Any], path: Path) -> bytes:
     return ("{\n" + ",\n".join(parts) + "\n}\n" if as_json else "\n".join(parts) + "\n").encode()
 
 
+def flow_text(value: Any) -> str:
+    """As YAML on one line."""
+    return _writer(as_json=False)(value)
+
+
+@cache
 def _writer(as_json: bool) -> Callable[[Any], str]:
     @lru_cache(maxsize=4096)
     def text(value: str) -> str:

@@ -35,7 +35,7 @@ def test_a_form_export(init):
     instance, placed = init(FORM, ROOMS)
     assert instance["edges"]["choices"] == ["First choice", "Second choice"]
     assert (instance["items"]["id"], instance["items"]["groups"]) == ("Your name", ["Gender"])
-    assert (instance["platforms"]["capacity"], instance["assign"]) == ("Seats", "all")
+    assert (instance["platforms"]["capacity"], instance["assign"]) == ("Seats", "most")
     assert (placed["Ana"], placed["Cy"], len(placed)) == ("Lab", "Field", 4)
 
 
@@ -50,13 +50,13 @@ def test_the_sheets_of_one_workbook(init):
 
 def test_too_few_seats_still_solves(init):
     instance, placed = init(FORM, ROOMS.replace(",2\n", ",1\n"))
-    assert (instance["assign"], len(placed)) == ("any", 2)
+    assert (instance["assign"], len(placed)) == ("most", 2)
 
 
 @pytest.mark.parametrize(
     "preferences",
     [
-        "Who,Paper,Bid\nAna,Lab,yes\nAna,Field,maybe\nBo,Lab,conflict\nBo,Field,no\n",
+        "Who,Paper,Bid\nAna,Lab,yes\nAna,Field,maybe\nBo,Lab,conflict\nBo,Field,maybe\n",
         "Who,Project,Rank\nAna,Lab,1\nAna,Field,2\nBo,Lab,2\nBo,Field,1\n",
         "utility,item,platform\n5,Ana,Lab\n2,Bo,Field\n",
         ",Lab,Field\nAna,9,3\nBo,1,4\n",
@@ -125,20 +125,10 @@ def test_a_forms_counter_does_not_hide_a_second_answer(ccmu, write, tmp_path):
     assert "several rows for 'Bo'" in ccmu("init", "f.csv", "-o", "a.yaml").err
 
 
-def test_a_misspelt_platform_is_one_error_that_names_both_tables(ccmu, write):
-    run = ccmu(
-        "init",
-        write("f.csv", FORM).name,
-        write("r.csv", ROOMS.replace("Lab", "Labs")).name,
-        "-o",
-        "a.yaml",
-    )
-    assert (
-        run.err.count(
-            "'Lab' is not one of the platforms in r.csv. It is also in row 3, row 4 and row 5."
-        )
-        == 1
-    )
+def test_a_misspelt_platform_is_a_doubt_that_names_both_spellings(ccmu, write):
+    tables = write("f.csv", FORM).name, write("r.csv", ROOMS.replace("Lab", "Labs")).name
+    (doubt,) = ccmu("init", *tables, "-o", "a.yaml", "--json").json["doubts"]
+    assert "'Lab' as 'Labs'" in doubt
 
 
 def test_an_edited_instance_is_kept(ccmu, write, tmp_path):

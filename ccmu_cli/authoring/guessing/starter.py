@@ -1,179 +1,191 @@
-"""Writes the commented instance file that ccmu init makes from a user's tables."""
+"""Makes an instance from tables: the preferences, then the seats, the rules and the defaults."""
 
 from __future__ import annotations
 
-import json
-import os
-import textwrap
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
-import yaml
+from ccmu_cli.authoring.guessing import rosters, side_rules
+from ccmu_cli.authoring.guessing.balance import add_balance
+from ccmu_cli.authoring.guessing.interview import Interview, Wishes
+from ccmu_cli.authoring.guessing.items import add_partners, add_roster, add_takes
+from ccmu_cli.authoring.guessing.layouts.best import all_readings, best_reading
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
+from ccmu_cli.authoring.guessing.leftovers import report_leftovers
+from ccmu_cli.authoring.guessing.plan import Plan
+from ccmu_cli.authoring.guessing.platforms import add_platforms
+from ccmu_cli.authoring.guessing.sheets.framing import frame
+from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
+from ccmu_cli.authoring.guessing.sheets.opening import Opened
+from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, keys_of, share
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.phrases import did_you_mean, listing, quoted
 
-from ccmu_cli.authoring.guessing.layouts import find_preferences
-from ccmu_cli.authoring.guessing.sheet import Sheet, read_sheets
-from ccmu_cli.files.faults import Faults
-from ccmu_cli.model.errors import Fault
-from ccmu_cli.model.phrases import listing
+_WEAK = 5
+"""A reading below this gives way to a roster, if another table lists teams."""
 
 
-@dataclass(frozen=True)
-class Entry:
-    key: str
-    value: Any
-    comment: str
-
-
-@dataclass(frozen=True)
-class Starter:
-    guesses: list[Entry]
-    """The tables, each with what was guessed about it."""
-    costs: Entry
-
-    def entries(self, places_all: bool) -> list[Entry]:
-        assign = Entry(
-            "assign",
-            "all",
-            "Every item gets one place; 'takes' would give more. With 'any', some may be left out.",
+def guess_instance(files: Sequence[Opened], wishes: Wishes) -> Plan:
+    interview = Interview(wishes)
+    framed = [frame(opened, interview) for opened in files]
+    _check_named_columns(framed, [*wishes.id, *wishes.ignore])
+    sheets = [sheet for sheet in framed if sheet.rows and any(one.filled for one in sheet.fields)]
+    if not sheets:
+        raise InvalidInputError(
+            Fault("The table has no rows.", "Fill it in.", framed[0].table.file)
         )
-        if not places_all:
-            assign = Entry(
-                "assign", "any", "Not everyone can be placed. Write 'all', and ccmu solve says why."
-            )
-        threshold = (
-            "The least total utility, as a share of the most within reach. "
-            "ccmu frontier shows what each level costs."
-        )
-        return [*self.guesses, assign, Entry("threshold", "95%", threshold), self.costs]
-
-    def data(self, places_all: bool) -> dict[str, Any]:
-        return {entry.key: entry.value for entry in self.entries(places_all)}
-
-    def file(self, places_all: bool, path: Path) -> bytes:
-        if path.suffix.lower() == ".json":
-            return (
-                json.dumps({"version": 1} | self.data(places_all), indent=2, ensure_ascii=False)
-                + "\n"
-            ).encode()
-        parts = [
-            "# Made by ccmu init. Check its guesses, "
-            "then run ccmu solve on this file.\nversion: 1\n"
-        ]
-        for entry in self.entries(places_all):
-            printable = "".join(c if c.isprintable() else " " for c in entry.comment)
-            comment = textwrap.fill(printable, 78, initial_indent="# ", subsequent_indent="# ")
-            setting = yaml.dump(
-                {entry.key: entry.value}, Dumper=_Dumper, allow_unicode=True, sort_keys=False
-            )
-            parts.append(f"{comment}\n{setting}")
-        return "\n".join(parts).encode()
-
-
-class _Dumper(yaml.SafeDumper):
-    """Lists on one line, and mappings one key a line."""
-
-
-_Dumper.add_representer(
-    list, lambda dumper, values: dumper.represent_sequence("tag:yaml.org,2002:seq", values, True)
-)
-
-
-def guess_instance(paths: Sequence[Path], folder: Path, faults: Faults) -> Starter:
-    """`folder` is where the instance file will be."""
-
-    def located(sheet: Sheet) -> dict[str, Any]:
-        file = Path(os.path.relpath(sheet.path.resolve(), folder.resolve())).as_posix()
-        return {"file": file} | ({"sheet": sheet.name} if sheet.name else {})
-
-    sheets = read_sheets(paths, faults)
-    preferences = find_preferences(sheets)
-    others = [sheet for sheet in sheets if sheet is not preferences.sheet]
-    guesses = [
-        Entry(
-            "edges",
-            located(preferences.sheet) | preferences.spec,
-            f"{preferences.sheet} has {preferences.remark}",
-        )
+    interview.notes += [
+        f"Not used: {sheet}, which has no rows." for sheet in framed if sheet not in sheets
     ]
+    plan, readings = Plan(interview, list(sheets)), all_readings(sheets, interview)
+    reading = None
+    if wishes.teams or wishes.team_size:
+        _plan_teams(plan)
+    elif not _plan_two_lists(plan, readings):
+        if not readings:
+            raise _no_preferences(sheets)
+        reading = best_reading(readings, interview)
+        _plan_preferences(plan, reading, readings)
+    add_partners(plan)
+    add_balance(plan, reading is not None)
+    _add_defaults(plan, reading is not None)
+    report_leftovers(plan, reading, readings)
+    return plan
 
-    if preferences.doubt:
-        fix = "If that is wrong, change 'edges' in the instance file."
-        faults.warnings.append(Fault(preferences.doubt, fix, preferences.sheet.table.file))
 
-    has_seats = False
-    if found := _take_listing(others, preferences.platforms):
-        sheet, heading = found
-        capacity = sheet.capacity_heading(heading)
-        has_seats = capacity is not None and not sheet.columns[capacity].empty.any()
-        spec = located(sheet) | {"id": heading} | ({"capacity": capacity} if capacity else {})
-        if capacity is None and (numbers := sheet.number_headings(heading)):
-            message = f"No column is taken for the seats, though {listing(numbers)} has numbers."
-            faults.warnings.append(
-                Fault(message, "If it is one, name it as 'capacity'.", sheet.table.file)
+def _check_named_columns(sheets: list[Sheet], names: list[str]) -> None:
+    known = [one.heading for sheet in sheets for one in sheet.all_fields if one.heading]
+    for name in names:
+        if not any(sheet.named([name]) for sheet in sheets):
+            fix = did_you_mean(
+                name, known, f"The columns are {listing(known, 12) or 'column 1 and so on'}."
             )
-        seats = f"with their seats in '{capacity}'" if capacity else "with no limit on seats"
-        guesses.append(Entry("platforms", spec, f"{sheet} lists the platforms, {seats}."))
+            raise InvalidInputError(Fault(f"No table has a column {quoted(name)}.", fix))
 
-    sheet, heading = _take_listing(others, preferences.items) or (
-        preferences.sheet,
-        preferences.spec.get("item", ""),
+
+def _no_preferences(sheets: list[Sheet]) -> InvalidInputError:
+    fix = (
+        "Give a table with a column for each choice, a column of scores for each place, or a row "
+        "for each pair. To split a list of people into teams, add --teams or --team-size."
     )
-    groups = sheet.group_headings(preferences.used if sheet is preferences.sheet else [heading])
-    if heading and (groups or sheet is not preferences.sheet):
-        spec = located(sheet) | {"id": heading} | ({"groups": groups[:1]} if groups else {})
-        remark = f", in groups by '{groups[0]}'" if groups else ", in no groups"
-        more = (
-            f" To balance {listing([repr(g) for g in groups[1:]])} too, add to 'groups'."
-            if groups[1:]
-            else ""
-        )
-        guesses.append(Entry("items", spec, f"{sheet} lists the items{remark}.{more}"))
-    for unused in others:
-        message = f"{unused} is not used: it names neither the items nor the platforms."
-        faults.warnings.append(
-            Fault(message, "Check that its ids match the preferences.", unused.table.file)
-        )
-    return Starter(guesses, _costs(bool(heading and groups), has_seats))
-
-
-def _take_listing(sheets: list[Sheet], ids: set[str]) -> tuple[Sheet, str] | None:
-    """Removes and returns the sheet that lists these ids, with its id column."""
-
-    def fit(sheet: Sheet) -> tuple[float, int]:
-        return sheet.listing_of(ids)[0], -sheet.rows
-
-    best = max(sheets, key=fit, default=None)
-    # Items and platforms may both be numbered from 1, so the sizes must agree as well.
-    if best is None or fit(best)[0] < 0.5:
-        return None
-    heading = best.listing_of(ids)[1]
-    if (
-        best.rows > 3 * len(ids) + 5
-        and best.group_headings([heading])
-        and not best.capacity_heading(heading)
-    ):
-        return None
-    sheets.remove(best)
-    return best, heading
-
-
-def _costs(has_groups: bool, has_seats: bool) -> Entry:
-    if has_groups and has_seats:
-        return Entry(
-            "costs",
-            {"group": "(x - share*capacity)^2"},
-            "Each platform should mirror the population.",
-        )
-    if has_groups:
-        return Entry(
-            "costs",
-            {"platform": "x^2", "group": "x^2"},
-            "Spread the items, and each group, evenly.",
-        )
-    return Entry(
-        "costs",
-        {"platform": "x^2/max(capacity, 1)" if has_seats else "x^2"},
-        "Fill the platforms evenly.",
+    return InvalidInputError(
+        Fault("No table looks like a list of preferences.", fix, sheets[0].table.file)
     )
+
+
+def _name_sides(plan: Plan, item: str, platform: str) -> None:
+    """From the headings of the two sides. The first text that has a known noun gives it."""
+    person = "person" if says(item, "name", "contact") else None
+    words = {
+        "item": noun_in(item, "people", "work", "hosts") or noun_in(item, "places") or person,
+        "platform": noun_in(platform, "places", "hosts", "work"),
+    }
+    plan.words |= {side: word for side, word in words.items() if word and word != side}
+    if plan.words.get("item") == plan.words.get("platform"):
+        plan.words.pop("platform", None)
+
+
+def _plan_teams(plan: Plan) -> None:
+    balance = plan.interview.wishes.balance
+    sheet = max(plan.spare, key=lambda one: (len(one.named(balance)), one.rows))
+    rows = rosters.add_people(plan, sheet)
+    _name_sides(plan, rows.heading, "")
+    rosters.add_teams(plan, rows)
+
+
+def _plan_two_lists(plan: Plan, readings: list[Reading]) -> bool:
+    if not (found := rosters.two_lists(plan)):
+        return False
+    items, platforms = found
+    is_matched = rosters.are_matched(items, platforms)
+    for reading in readings[:1]:
+        others = [sheet for sheet in plan.spare if sheet is not reading.sheet]
+        is_label = is_matched and len(reading.used) <= 2
+        if not is_label and (
+            reading.strength >= _WEAK
+            or listed_in(reading.platforms, others)
+            or len(reading.platforms) > 5
+        ):
+            return False
+    _name_sides(plan, items.heading, f"{platforms.heading} {platforms.sheet.title}")
+    rosters.add_people(plan, items.sheet)
+    rosters.add_listed_platforms(plan, platforms)
+    add_takes(plan, None)
+    side_rules.add_eligibility(plan, is_only_link=True)
+    side_rules.add_pools(plan)
+    return True
+
+
+def _plan_preferences(plan: Plan, reading: Reading, readings: list[Reading]) -> None:
+    plan.take(reading.sheet, *reading.used)
+    plan.interview.adopt(reading.interview)
+    plan.remark("edges", f"{reading.sheet} has {reading.summary}")
+    plan.item_rows += filter(None, [reading.item_rows])
+    _add_more_people(plan, reading, readings)
+    keys = keys_of(reading.platforms)
+    lists = [
+        f"{one.heading} {sheet.title}"
+        for sheet in plan.spare
+        if (found := sheet.listing(keys))[0] >= 0.5
+        and (one := found[1])
+        and not noun_in(one.heading, "people")
+    ]
+    common = re.match(r"[^\W\d_]*", reading.platforms[0])
+    stem = (
+        common[0]
+        if common and all(name.startswith(common[0]) for name in reading.platforms)
+        else ""
+    )
+    _name_sides(plan, reading.item_heading, " ".join([*lists, reading.platform_heading, stem]))
+    side_rules.add_pair_tables(plan, reading)
+    add_platforms(plan, reading)
+    side_rules.add_pools(plan)
+    add_roster(plan, reading)
+    side_rules.add_pair_columns(plan, reading)
+    add_takes(plan, reading)
+    side_rules.add_sessions(plan, reading)
+    side_rules.add_eligibility(plan, is_only_link=False)
+    plan.put("edges", reading.tables[0] if len(reading.tables) == 1 else reading.tables)
+
+
+def _add_more_people(plan: Plan, reading: Reading, readings: list[Reading]) -> None:
+    """The same form may come back in several files, one for each class."""
+    for other in readings:
+        is_alike = other.layout == reading.layout and other.sheet.header == reading.sheet.header
+        if (
+            other.sheet in plan.spare
+            and is_alike
+            and not other.items & reading.items
+            and not reading.questions
+            and share(keys_of(other.platforms), keys_of(reading.platforms)) > 0.3
+            and all(
+                other.tables[0].get(key) == reading.tables[0].get(key)
+                for key in ("item", "ranks", "choices", "ticked")
+            )
+        ):
+            plan.take(other.sheet, *other.used)
+            plan.interview.adopt(other.interview)
+            plan.remark("edges", f"{other.sheet} has more of the same.")
+            reading.tables += other.tables
+            reading.items = reading.items | other.items
+            reading.platforms = list(dict.fromkeys(reading.platforms + other.platforms))
+            plan.item_rows.clear()
+
+
+def _add_defaults(plan: Plan, has_preferences: bool) -> None:
+    item, wishes = plan.noun("item"), plan.interview.wishes
+    if wishes.teams or wishes.team_size:
+        plan.put("assign", "all", "Everyone gets a team.")
+        return
+    plan.put("assign", "most", "As many as possible get a place.")
+    if not has_preferences:
+        return
+    plan.put("without_edges", "anywhere", f"A {item} who chose nothing takes any free seat.")
+    if not plan.takes_several:
+        plan.put("floor", "max", f"Then the worst-off {item} does as well as possible.")
+    if wishes.balance:
+        plan.put(
+            "threshold", "95%", "Then total satisfaction may drop by up to 5% to get a better mix."
+        )
+    else:
+        plan.put("threshold", "max", "Then total satisfaction is as high as possible.")

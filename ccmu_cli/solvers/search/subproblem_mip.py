@@ -133,7 +133,9 @@ def _solve(
     best, least, bound = None, math.inf, -math.inf
     for _ in range(nodes // _NODES_A_CUT):
         rows = WeightedRows.of(weighted, tangents, unit)
-        chosen, proven, finished = _run_scip(subproblem, rows, base, min(ceiling, least), gap, unit, nodes, deadline)
+        chosen, proven, finished = _run_scip(
+            subproblem, rows, base, min(ceiling, least), gap, unit, nodes, deadline
+        )
         bound = max(bound, proven)
         if chosen is None:
             return best, min(bound, least), finished

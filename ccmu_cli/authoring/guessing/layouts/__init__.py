@@ -1,0 +1,1 @@
+"""The ways in which a sheet may hold preferences. Each yields a `Reading` with its evidence."""

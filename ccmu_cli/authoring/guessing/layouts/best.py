@@ -1,0 +1,77 @@
+"""Weighs every reading of every sheet, and takes the strongest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ccmu_cli.authoring.guessing.interview import Interview
+from ccmu_cli.authoring.guessing.layouts.choices import choice_readings
+from ccmu_cli.authoring.guessing.layouts.grids import grid_readings
+from ccmu_cli.authoring.guessing.layouts.pairs import pair_readings
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats
+from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
+from ccmu_cli.authoring.guessing.sheets.sheet import Sheet
+
+_CLOSE = 1.5
+_MEANINGS = {
+    "choices": "the cells name what each row chooses",
+    "grid": "the cells rate what the headings name",
+    "pairs": "each row is one pair",
+}
+
+
+def all_readings(sheets: Sequence[Sheet], interview: Interview) -> list[Reading]:
+    """The strongest first."""
+    readings = []
+    for sheet in sheets:
+        others = [other for other in sheets if other is not sheet and other.header != sheet.header]
+        for find in (pair_readings, choice_readings, grid_readings):
+            for reading in find(sheet, others, interview):
+                reading.evidence |= _evidence_of_sheet(reading, len(sheets))
+                readings += [reading] if reading.platforms and reading.items else []
+    return sorted(readings, key=lambda reading: (-reading.strength, -reading.sheet.rows))
+
+
+def _evidence_of_sheet(reading: Reading, sheets: int) -> dict[str, float]:
+    sheet, chooser = reading.sheet, reading.item_heading
+    is_host = reading.item_rows is not None and noun_in(chooser, "places", "hosts") is not None
+    return {
+        "the file's name says that it is something else": -4
+        * (
+            sheets > 1
+            and says(sheet.title, "ban", "pin", "outcome", "seats")
+            and not says(sheet.title, "choice", "rank", "score")
+        ),
+        "the file's name asks for wishes": 0.5 * says(sheet.title, "choice", "rank", "score"),
+        "its rows are places with seats": -3
+        * (
+            sheets > 1
+            and reading.item_rows is not None
+            and has_seats(sheet)
+            and not noun_in(chooser, "people")
+            and not sheet.is_form
+        ),
+        "its rows are hosts": -1.0 * is_host,
+    }
+
+
+def best_reading(readings: list[Reading], interview: Interview) -> Reading:
+    """A close rival for the same cells is a doubt."""
+    best = readings[0]
+    rivals = {one.layout: one for one in reversed(readings) if one.sheet is best.sheet}
+    if (given := interview.answer("layout")) in rivals:
+        return rivals[given]
+    close = [
+        one
+        for one in rivals.values()
+        if one is not best
+        and one.strength
+        > best.strength - (_CLOSE if len({*one.used} & {*best.used}) > 2 else _CLOSE / 3)
+    ]
+    if close:
+        text = (
+            f"{best.sheet} can be read in more than one way. "
+            f"It is assumed that {_MEANINGS[best.layout]}."
+        )
+        interview.ask("layout", text, {one.layout: _MEANINGS[one.layout] for one in [best, *close]})
+    return best

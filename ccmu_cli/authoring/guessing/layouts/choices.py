@@ -1,0 +1,199 @@
+"""Reads a sheet as one row for each person, with the names of their choices."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from ccmu_cli.authoring.guessing.interview import Interview
+from ccmu_cli.authoring.guessing.layouts.answers import Answers, is_answer
+from ccmu_cli.authoring.guessing.layouts.choice_blocks import Block, find_blocks
+from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
+from ccmu_cli.authoring.guessing.layouts.reading import Reading
+from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_error
+from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, headings, some
+from ccmu_cli.files.tables.column import loose_key
+from ccmu_cli.model.phrases import quoted
+
+
+def choice_readings(
+    sheet: Sheet, others: Sequence[Sheet], interview: Interview
+) -> Iterator[Reading]:
+    if not (found := find_blocks(sheet, others)):
+        return
+    interview, best = interview.aside(), found[0]
+    blocks = [block for block in found if block is best or _is_another_question(block, best)]
+    blocks.sort(key=lambda block: block.members[0].field.number)
+    tags = tags_for([[one.field.heading for one in block.members] for block in blocks])
+    if len(blocks) > 1 and (_are_branches(blocks) or not ask_if_separate(sheet, tags, interview)):
+        ties = zip_longest(*(block.ranks for block in blocks), fillvalue=[])
+        vetoes = [one for block in blocks for one in block.vetoes]
+        blocks = [
+            Block([[one for part in tie for one in part] for tie in ties], True, vetoes=vetoes)
+        ]
+    used = [one.field for block in blocks for one in [*block.members, *block.vetoes]]
+    rows = find_identity(sheet, used, others, interview)
+    rows.report_gaps(used, interview)
+
+    reading = Reading(
+        "choices",
+        sheet,
+        best.evidence,
+        interview,
+        tables=[],
+        summary="",
+        used=[*rows.fields, *used],
+        items=rows.names,
+        platforms=[],
+        item_heading=rows.heading,
+        platform_heading=" ".join(one.field.heading for one in best.members[:3]),
+        item_rows=rows,
+        questions=tags if len(blocks) > 1 else [],
+    )
+    offers = Counter(name for block in blocks for name in block.vocabulary)
+    is_shared = sum(n > 1 for n in offers.values()) > 0
+    accounts = []
+    for block, tag in zip(blocks, tags, strict=False):
+        table, names, account = _table_of(block, rows, interview)
+        if len(blocks) > 1:
+            table["tag"] = tag
+        if is_shared:
+            renamed = table.get("rename", {})
+            table["rename"] = {text: f"{name} ({tag})" for text, name in renamed.items()}
+            table["rename"]["*"] = f"* ({tag})"
+            reading.offered_as |= {f"{name} ({tag})": name for name in names}
+            names = [f"{name} ({tag})" for name in names]
+        reading.tables.append(table)
+        reading.platforms += names
+        reading.bans += [_veto(one, rows, interview) for one in block.vetoes]
+        accounts.append(account)
+    reading.summary = f"one row for each {rows}, with {'; and '.join(accounts)}."
+    yield reading
+
+
+def _is_another_question(block: Block, best: Block) -> bool:
+    own, other = (
+        {name for name, points in one.evidence.items() if points} for one in (block, best)
+    )
+    if len(block.members) == len(best.members) == 1:
+        return own == other and all(
+            one.members[0].field.says("when", "session") for one in (block, best)
+        )
+    return block.strength >= best.strength - 1 and block.is_ordered and len(block.members) > 1
+
+
+def _are_branches(blocks: list[Block]) -> bool:
+    """Whether the form sends each person to only one of the questions."""
+    answered = [sum(map(bool, row)) for row in zip(*(block.rows for block in blocks), strict=True)]
+    return sum(count > 1 for count in answered) <= 0.1 * len(answered)
+
+
+def _table_of(
+    block: Block, rows: Identity, interview: Interview
+) -> tuple[dict[str, Any], list[str], str]:
+    """The keys of one question's table, the platforms that it names, and what it is in words."""
+    sheet, members = rows.sheet, block.members
+    columns = headings([one.field for one in members], 5)
+    choices = [
+        tie[0].field.ref if len(tie) == 1 else [one.field.ref for one in tie] for tie in block.ranks
+    ]
+    table: dict[str, Any] = rows.table_keys() | {
+        "layout": "ranked",
+        "item": rows.ref,
+        "choices": choices,
+    }
+    account = f"the choices {columns}, best first" if len(members) > 1 else f"a choice in {columns}"
+    if lists := [one for one in members if one.separator]:
+        whole = [name for one in lists for name in one.whole]
+        members = [Answers(one.field, lists[0].separator, whole) for one in members]
+        table["separator"] = lists[0].separator
+        if whole:
+            table["rename"] = {name: name for name in whole}
+        is_ticked = len(block.ranks) > 1 or _is_ticked(lists[0], sheet, interview)
+        table |= {"ticked": True} if is_ticked else {}
+        if len(block.ranks) == 1:
+            account = f"a list in {columns}, {'all worth the same' if is_ticked else 'best first'}"
+    if not block.is_ordered and len(block.ranks) > 1:
+        interview.doubt(
+            f"In {sheet}, no heading says which choice is first. They are read as {columns}, "
+            "best first. If that is wrong, reorder 'choices'."
+        )
+
+    parts = {part: one for one in reversed(members) for part in one.parts}
+    names = {part: one.name_of(part) for part, one in parts.items()}
+    ignored = [
+        part for part, name in names.items() if not is_answer(name) or _is_filler(name, members)
+    ]
+    if failed := [part for part in ignored if is_error(part) and part in parts[part].field.texts]:
+        cell = parts[failed[0]].field.place_of(failed[0])
+        interview.doubt(f"In {sheet}, {cell} is no choice. Such a cell is read as empty.")
+    names = {part: name for part, name in names.items() if part not in ignored}
+    if ignored:
+        table["ignore"] = ignored
+    spelt = _usual_spellings(names, members)
+    if renamed := {part: spelt[name] for part, name in names.items() if spelt[name] != part}:
+        table["rename"] = table.get("rename", {}) | renamed
+    if respelt := [name for name in spelt if spelt[name] != name and not name[-1].isdigit()]:
+        interview.notes.append(
+            f"{sheet} spells some names in several ways: {some(respelt, 3)} is read as "
+            f"{some([spelt[name] for name in respelt], 3)}."
+        )
+    return table, list(dict.fromkeys(spelt.values())), account
+
+
+def _is_filler(name: str, members: list[Answers]) -> bool:
+    """A 0 or -1 that pads the later choices is no platform."""
+    key = loose_key(name)
+    return (
+        key in ("0", "-1", "x")
+        and len(members) > 1
+        and key not in members[0].vocabulary
+        and (
+            key == "-1"
+            or not any(key in row[:-1] and row[-1] != key for row in Block([members], True).rows)
+        )
+    )
+
+
+def _usual_spellings(names: dict[str, str], members: list[Answers]) -> dict[str, str]:
+    counts = Counter(text for one in members for text in one.field.cells)
+    usual: dict[str, str] = {}
+    for name in sorted(names.values(), key=lambda name: (-counts[name], len(name))):
+        usual.setdefault(loose_key(name), name)
+    return {name: usual[loose_key(name)] for name in names.values()}
+
+
+def _is_ticked(answers: Answers, sheet: Sheet, interview: Interview) -> bool:
+    if given := interview.answer("lists"):
+        return given == "ticked"
+    one, varies = answers.field, answers.order_varies()
+    lengths = {len(row) for row in answers.rows if row}
+    if one.says("rank") != one.says("tick") and (one.says("rank") or not varies):
+        return one.says("tick")
+    if varies and not one.says("tick") and (len(lengths) == 1 or one.says("choice")):
+        return False
+    if not varies and sum(len(row) > 1 for row in answers.rows) > 8:
+        return True
+    options = {"ranked": "the first is the best", "ticked": "all are worth the same"}
+    order = ["ranked", "ticked"] if varies and not one.says("tick") else ["ticked", "ranked"]
+    text = f"In {sheet}, the lists in {one} could be ranked or ticked. They are read as {order[0]}."
+    return interview.ask("lists", text, {key: options[key] for key in order}) == "ticked"
+
+
+def _veto(answers: Answers, rows: Identity, interview: Interview) -> dict[str, Any]:
+    one = answers.field
+    if not re.search("conflict|veto|exclu|forbid", one.heading, re.I):
+        interview.doubt(
+            f"In {rows.sheet}, {one} is read as a ban on what it names. "
+            f"If it is not, run init with --ignore {quoted(one.ref)}."
+        )
+    blanks = [part for part in answers.parts if not is_answer(part)]
+    return (
+        {"platform": one.ref, "unknown": "skip"}
+        | ({"separator": answers.separator} if answers.separator else {})
+        | ({"ignore": blanks} if blanks else {})
+    )

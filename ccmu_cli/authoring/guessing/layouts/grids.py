@@ -1,0 +1,303 @@
+"""Reads a sheet as a grid: a row for each item and a column for each platform, or the reverse."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ccmu_cli.authoring.guessing.interview import Interview
+from ccmu_cli.authoring.guessing.layouts.choice_blocks import position_of
+from ccmu_cli.authoring.guessing.layouts.grid_columns import Grid, find_grids
+from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats, listed_in
+from ccmu_cli.authoring.guessing.layouts.scales import holds_scale_words, read_scale, strictness
+from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, says
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share, some
+from ccmu_cli.model.phrases import listing, quoted
+
+_WISH = ("choice", "rank", "score", "tick")
+
+
+def grid_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -> Iterator[Reading]:
+    grids, near = find_grids(sheet, others)
+    if not grids:
+        return
+    interview = interview.aside()
+    grids, tags = _settle_questions(sheet, grids, others, interview)
+    names = {one: name for grid in grids for one, name in grid.names.items()}
+    cells = list(names)
+    rows = find_identity(sheet, names, others, interview)
+    rows.report_gaps(cells, interview)
+    near = [one for one in near if one not in rows.fields]
+    is_turned = _rows_are_platforms(rows, grids[0], others, interview)
+    sample = [one.cells for one in cells[:500]]
+    legend = _legend(sheet, names)
+    sheet.captions.extend(text for text in legend if text not in sheet.captions)
+    question = " ".join(dict.fromkeys(grid.question for grid in grids))
+    if not question and all(one.says("rank", "score") for one in cells[:5]):
+        question = cells[0].heading
+
+    tables, scale = [], None
+    for grid, tag in zip(grids, tags or [""], strict=False):
+        fields = list(grid.names)
+        sample = [one.cells for one in fields[:2000]]
+        by_item: Sequence[Sequence[str]] = sample if is_turned else list(zip(*sample, strict=True))
+        scale = read_scale(sheet, fields, by_item[:200], question, interview)
+        table = rows.table_keys() | {"layout": "matrix"} | _column_keys(rows, grid, is_turned)
+        tables.append(table | scale.keys | ({"tag": tag} if tag else {}))
+    assert scale is not None
+    across = list(dict.fromkeys(names.values()))
+    down = [text for text in rows.column.values if text]
+    side = "platforms" if is_turned else "items"
+    reading = Reading(
+        "grid",
+        sheet,
+        _evidence(sheet, rows, cells, across, question, others, "ranks" in scale.keys),
+        interview,
+        tables,
+        f"one row for each {rows}, and a column each for {some(across)}. {scale.summary}",
+        used=[
+            *rows.fields,
+            *cells,
+            *(
+                one
+                for one in sheet.fields
+                if one.heading.rpartition(" - ")[0] in names.values() and one not in names
+            ),
+        ]
+        if len(cells) < 500
+        else [*rows.fields, *cells],
+        items=keys_of(across) if is_turned else rows.names,
+        platforms=down if is_turned else across,
+        item_heading=question or across[0] if is_turned else rows.heading.partition("\\")[0],
+        platform_heading=rows.heading
+        if is_turned
+        else f"{question} {rows.heading.partition(chr(92))[2]} {_common_word(across)}",
+        item_rows=None if side == "platforms" else rows,
+        platform_rows=rows if side == "platforms" else None,
+        questions=tags,
+    )
+    if not is_turned:
+        for key, counts in sheet.seats.items():
+            for one, name in names.items():
+                if one.number in counts:
+                    reading.limits.setdefault(name, {})[key] = counts[one.number]
+    _doubt_near_columns(reading, near, cells)
+    _doubt_marks(reading, cells)
+    yield reading
+
+
+def _common_word(names: list[str]) -> str:
+    first = re.match(r"[^\W\d_]*", names[0])
+    return first[0] if first and all(name.startswith(first[0]) for name in names) else ""
+
+
+def _legend(sheet: Sheet, names: dict[Field, str]) -> list[str]:
+    """The cells of a column with no heading, and Moodle's words for each rating."""
+    twins = {f"{one.heading} - Text" for one in names}
+    beside = [one for one in sheet.fields if one not in names and one.kind != "empty"]
+    return [
+        text
+        for one in beside
+        if not one.parts or one.heading in twins
+        for text in one.texts[:12]
+        if re.match(r"-?\d+\s*[-=:]", text)
+    ]
+
+
+def _settle_questions(
+    sheet: Sheet, grids: list[Grid], others: Sequence[Sheet], interview: Interview
+) -> tuple[list[Grid], list[str]]:
+    """One grid; or several with their tags, where each gives a place."""
+    if len(grids) == 1:
+        return grids, []
+
+    def merged(names: dict[Field, str]) -> tuple[list[Grid], list[str]]:
+        return [Grid(" ".join(dict.fromkeys(grid.question for grid in grids)), names)], []
+
+    def merit(grid: Grid) -> tuple[bool, bool, bool]:
+        is_listed = listed_in(grid.names.values(), others) is not None
+        return is_listed, says(grid.question, "choice", "rank"), says(grid.question, *_WISH)
+
+    answered = np.sum(
+        [np.logical_or.reduce([~one.column.empty for one in grid.names]) for grid in grids], axis=0
+    )
+    if (answered > 1).mean() <= 0.1:
+        return merged({one: name for grid in grids for one, name in grid.names.items()})
+    best = max(map(merit, grids))
+    grids = [grid for grid in grids if merit(grid) == best]
+    if len(grids) == 1:
+        return grids, []
+    tags = tags_for([[grid.question] for grid in grids])
+    offers = Counter(name for grid in grids for name in set(grid.names.values()))
+    if max(offers.values()) > 1:
+        if not all(says(tag, "when", "session") or re.search(r"\d", tag) for tag in tags):
+            return grids[:1], []
+        grids = [
+            Grid(grid.question, {one: f"{tag} {name}" for one, name in grid.names.items()})
+            for grid, tag in zip(grids, tags, strict=True)
+        ]
+    is_ranked = all(
+        strictness(list(np.array([one.numbers[:200] for one in grid.names]).T)) > 0.7
+        for grid in grids
+    )
+    if (is_ranked or interview.answer("questions")) and ask_if_separate(sheet, tags, interview):
+        return grids, tags
+    if (
+        not is_ranked
+        and max(offers.values()) == 1
+        and not all(says(tag, "when") for tag in tags)
+        and not interview.answer("questions")
+    ):
+        text = f"{sheet} has {len(grids)} grids, {some(tags)}. They are read as one."
+        options = {"one": "they are one list", "each": "everyone gets a place from each"}
+        interview.ask("questions", text, options)
+    return merged({one: name for grid in grids for one, name in grid.names.items()})
+
+
+def _rows_are_platforms(
+    rows: Identity, grid: Grid, others: Sequence[Sheet], interview: Interview
+) -> bool:
+    if given := interview.answer("rows"):
+        return given == "platforms"
+    sheet, cells, corner = rows.sheet, list(grid.names), re.split(r"[\\/]", rows.heading)[0]
+    seated = [other for other in others if has_seats(other)]
+    if sheet.is_form or grid.question or sheet.seats or listed_in(grid.names.values(), seated):
+        return False
+    if noun_in(corner, "people", "work"):
+        return False
+    if listed_in(rows.names, seated):
+        return True
+    numbers = np.array([one.numbers[:300] for one in cells[:300]])
+    down, along = strictness(list(numbers)), strictness(list(numbers.T))
+    if max(down, along) > 0.7 and abs(down - along) > (0.6 if (numbers == 0).any() else 0.3):
+        return down > along
+    place = noun_in(corner, "places", "hosts")
+    has_limit = any(
+        one not in grid.names
+        and one.kind == "number"
+        and re.search("capac|seat|kapaz|pl[aä]", one.heading, re.I)
+        for one in sheet.fields[:20] + sheet.fields[-3:]
+    )
+    tops = [cells[0].heading, cells[-1].heading]
+    if all(noun_in(text, "people", "work") for text in tops) or (place and has_limit):
+        return True
+    firsts = [rows.column[0], rows.column[len(rows.column) - 1]]
+    if not place and all(noun_in(text, "places") or says(text, "when") for text in firsts):
+        place = "slot"
+    if not place or all(noun_in(text, "places") or says(text, "when") for text in tops):
+        return False
+    # Courses and shifts are handed out to staff as often as people are sent to them.
+    if place in ("course", "class", "shift", "team", "group") and sheet.rows > len(cells):
+        return False
+    options = {
+        "platforms": "the columns choose among the rows",
+        "items": "the rows choose among the columns",
+    }
+    order = (
+        ["platforms", "items"]
+        if len(cells) >= sheet.rows or place not in ("team", "group", "teacher")
+        else ["items", "platforms"]
+    )
+    text = (
+        f"In {sheet}, either side could be the one that is placed. "
+        f"It is assumed that {options[order[0]]}."
+    )
+    return interview.ask("rows", text, {key: options[key] for key in order}) == "platforms"
+
+
+def _column_keys(rows: Identity, grid: Grid, is_turned: bool) -> dict[str, Any]:
+    sheet = rows.sheet
+    keys: dict[str, Any] = {"platform" if is_turned else "item": rows.ref}
+    rest = [one for one in sheet.all_fields if one not in grid.names and one not in rows.fields]
+    if all(one.ref == name for one, name in grid.names.items()):
+        if len(rest) < len(grid.names) and all(
+            one.ref == one.heading or one.filled for one in rest
+        ):
+            return (
+                keys | ({"skip_columns": [one.ref for one in rest]} if rest else {})
+                if not any(one.parts for one in rest)
+                else keys | {"columns": list(grid.names.values())}
+            )
+        return keys | {"columns": list(grid.names.values())}
+    bracketed = [one for one in sheet.all_fields if one.heading.endswith("]")]
+    if set(bracketed) == set(grid.names) and all(
+        one.heading.endswith(f"[{name}]") and "*" not in name for one, name in grid.names.items()
+    ):
+        return keys | {"columns": list(dict.fromkeys(grid.names.values()))}
+    return keys | {"columns": {one.ref: name for one, name in grid.names.items()}}
+
+
+def _evidence(
+    sheet: Sheet,
+    rows: Identity,
+    cells: list[Field],
+    names: list[str],
+    question: str,
+    others: Sequence[Sheet],
+    are_ranks: bool,
+) -> dict[str, float]:
+    are_choices = (
+        all(one.says("choice", "rank") and position_of(one) for one in cells[:5])
+        and "[" not in cells[0].heading
+    )
+    is_listed = bool(
+        listed_in(names, others) or listed_in(rows.names, [o for o in others if has_seats(o)])
+    )
+    return {
+        "the columns share a scale": 2,
+        "one question heads them": 2 * (bool(question) and not are_choices),
+        "a heading or the file's name asks for wishes": 1.5
+        * (says(f"{question} {sheet.title}", *_WISH) and not are_choices),
+        "the cells are words of a scale": 2
+        * all(holds_scale_words(one) for one in cells[:9] if one.filled),
+        "the rows are rankings": are_ranks,
+        "another table lists the headings": 4 * is_listed,
+        "the columns are many": min(len(cells) / 8, 1),
+        "the rows have no ids": -2 * (not rows.fields or rows.repeats > 0.3 * sheet.rows),
+    }
+
+
+def _doubt_near_columns(reading: Reading, near: list[Field], cells: list[Field]) -> None:
+    """Columns on the grid's own scale, which only their heading or their place sets apart."""
+    sheet, known = reading.sheet, set().union(*(one.names for one in cells[:50]))
+    near = [one for one in near if share(one.names, known) > 0.7]
+    unsure = [
+        one
+        for one in near
+        if not one.says("takes", "seats", "least", "id", "total", "contact")
+        and not is_only(one.heading, "measure", "group", "mix")
+    ]
+    if unsure:
+        reading.interview.doubt(
+            f"In {sheet}, {headings(unsure)} is on the scale of the grid, but is not taken "
+            "for one of "
+            "its columns. If it is one, add it to 'columns'."
+        )
+
+
+def _doubt_marks(reading: Reading, cells: list[Field]) -> None:
+    """A class list with a few marks has the shape of a grid."""
+    is_backed = any(
+        points > 0
+        for name, points in reading.evidence.items()
+        if name not in ("the columns share a scale", "the columns are many")
+    )
+    tops = [float(np.nanmax(one.numbers)) for one in cells[:9] if one.kind == "number"]
+    if (
+        not is_backed
+        and len(cells) <= 6
+        and tops
+        and (max(tops) > 20 or len(cells) < len(reading.sheet.fields) / 2)
+    ):
+        reading.interview.doubt(
+            f"In {reading.sheet}, {listing(list(map(quoted, reading.platforms)))} are read as "
+            "places to go to, "
+            "with scores. If they describe the people, and these are to be split into teams, "
+            "run init with --teams."
+        )

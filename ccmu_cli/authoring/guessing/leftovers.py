@@ -1,0 +1,89 @@
+"""Names what was left unused. What looks like a wish or a rule is a doubt, and the rest a note."""
+
+from __future__ import annotations
+
+from ccmu_cli.authoring.guessing.layouts.answers import is_answer
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats
+from ccmu_cli.authoring.guessing.plan import Plan
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share
+from ccmu_cli.authoring.guessing.side_rules import is_related
+
+_WISH = ("choice", "rank", "tick", "partner", "apart", "pin")
+_RULE = ("seats", "least", "eligible", "closed", "choice", "rank")
+
+
+def report_leftovers(plan: Plan, reading: Reading | None, readings: list[Reading]) -> None:
+    interview = plan.interview
+    platforms = keys_of(reading.platforms) if reading else set()
+    items = plan.item_rows[0].names if plan.item_rows else reading.items if reading else set()
+    for sheet in plan.taken:
+        free = plan.free(sheet)
+        is_of_platforms = plan.platform_rows is not None and sheet is plan.platform_rows.sheet
+        rivals = {
+            one
+            for other in readings
+            if other.sheet is sheet and reading is None and other.strength > 5
+            for one in other.used
+        }
+        suspects = [
+            one
+            for one in free[:300]
+            if one in rivals
+            or (
+                _looks_like_rule(one)
+                if is_of_platforms
+                else _looks_like_wish(one, sheet, items, platforms)
+            )
+        ]
+        if suspects:
+            interview.doubt(
+                f"In {sheet}, {headings(suspects, 4)} could hold a wish or a rule, and is not "
+                "used. "
+                "If it matters, add it to the instance file; if not, run init with --ignore."
+            )
+        ignored = [one for one in sheet.all_fields if one not in sheet.fields]
+        if unused := sorted([*free, *ignored], key=lambda one: one.number):
+            interview.notes.append(f"Not used in {sheet}: {headings(unused, 40)}.")
+    for sheet in plan.spare:
+        has_wishes = any(other.sheet is sheet and other.strength > 4 for other in readings)
+        if has_wishes:
+            interview.doubt(
+                f"{sheet} also looks like preferences, and is not used. If those are the ones "
+                f"to use, run init without {reading.sheet if reading else 'the teams'}."
+            )
+        elif sheet.name is None or has_seats(sheet) or is_related(sheet, items | platforms):
+            interview.doubt(
+                f"{sheet} is not used: it could not be matched with the other tables. "
+                "Check that it spells the names as they do."
+            )
+        else:
+            interview.notes.append(f"Not used: {sheet}.")
+
+
+def _looks_like_rule(one: Field) -> bool:
+    return (
+        one.says(*_RULE, "ban")
+        and not one.is_prose
+        and any(map(is_answer, one.texts[:20]))
+        and not (one.says("eligible") and not one.says("seats", "least") and len(one.heading) > 40)
+    )
+
+
+def _looks_like_wish(one: Field, sheet: Sheet, items: set[str], platforms: set[str]) -> bool:
+    answers = {name for name in one.names if is_answer(name)} if len(one.texts) < 2000 else set()
+    if (
+        not answers
+        or one.is_stamp
+        or one.says("comment", "outcome", "contact")
+        or (one.says("name") and not one.says("partner", "apart"))
+    ):
+        return False
+    if one.says(*_WISH) or (one.says("ban") and len(one.heading) < 40):
+        return True
+    if not one.parts and sheet.keys.get("header") == "none" and one.is_whole:
+        return 1 < len(answers) < 12 and not one.is_unique
+    if one.kind != "text" or one.is_unique:
+        return False
+    return share(answers, platforms) > 0.6 or (
+        share(answers, items) > 0.6 and one.filled < sheet.rows
+    )

@@ -1,0 +1,1 @@
+"""Opens files as sheets: finds the header, and says what each column holds."""
