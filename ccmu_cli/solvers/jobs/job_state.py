@@ -12,6 +12,7 @@ from ccmu_cli.checks.outcomes import own_best, total_utility
 from ccmu_cli.model.arrays import Ints, Mask
 from ccmu_cli.model.phrases import shortest_near
 from ccmu_cli.solvers.jobs.job import Job, Send, Snapshot
+from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.settled_steps import with_floor
 from ccmu_cli.solvers.program.translation import Translation, translate
@@ -30,6 +31,7 @@ class JobState:
     start: Ints | None = None
     """The assignment that the ordered steps have left, as the problem's edges."""
     _sent: Mask | None = None
+    _root: Relaxation | None = None
 
     @cached_property
     def translation(self) -> Translation:
@@ -86,7 +88,8 @@ class JobState:
 
     def _follow(self, search: Search) -> None:
         snapshot, root = self.snapshot, search.root
-        if root is not None and snapshot.prices is None:
+        if root is not None and root is not self._root:
+            self._root = root
             if root.x is not None:
                 snapshot.lp_bound = shortest_near(root.response.bound, 2 * root.response.noise)
             snapshot.utility_price = root.prices.utility

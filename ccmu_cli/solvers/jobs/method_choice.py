@@ -23,10 +23,11 @@ def optimise(state: JobState, program: IntegerProgram) -> Search:
     search = state.search(program)
     if state.start is not None:
         search.offer(state.translation.chosen_from(state.start))
-    if has_equal_utilities(program) and program.is_flow:
-        solve_equal_utilities(search)
-    else:
-        search.run(opening_prices(search, state.most))
+    if not search.settle_by_counting():
+        if has_equal_utilities(program) and program.is_flow:
+            solve_equal_utilities(search)
+        else:
+            search.run(opening_prices(search, state.most))
     if not search.is_done and state.goal.seconds_left > 0:
         if program.has_threshold:
             search.offer(Search(_aimed_higher(program), state.goal).run().best)

@@ -25,6 +25,7 @@ from ccmu_cli.solvers.program.weighted import WeightedCounters
 NO_THRESHOLD = -math.inf
 COST_TOLERANCE = 1e-9
 _UTILITY_SLACK = 4e-13
+LOAD, UNLABELLED = -1, -2
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class Family:
     """Which counters hold each cell: a 0/1 matrix of cells by counters."""
 
     matrix: Any
+    platform: Ints | None = None
+    """Each cell's platform, for the local search."""
+    group: Ints | None = None
+    """Each counter's group, or LOAD for a platform's load, or else UNLABELLED."""
 
     @classmethod
     def of(cls, cells: Ragged, counters: int) -> Family:
@@ -66,10 +71,14 @@ class Family:
         return depth
 
     def take(self, counters: Ints | Mask) -> Family:
-        return Family(self.matrix[:, counters])
+        group = None if self.group is None else self.group[counters]
+        return Family(self.matrix[:, counters], self.platform, group)
 
     def joined(self, columns: Any) -> Family:
-        return Family(sparse.hstack((self.matrix, sparse.csr_array(columns)), format="csr"))
+        matrix = sparse.hstack((self.matrix, sparse.csr_array(columns)), format="csr")
+        added = np.full(columns.shape[1], UNLABELLED)
+        group = None if self.group is None else np.append(self.group, added)
+        return Family(matrix, self.platform, group)
 
     def with_cells(self) -> Family:
         """Each cell becomes a further counter."""
@@ -78,7 +87,10 @@ class Family:
     def with_empty_cells(self, count: int) -> Family:
         matrix = self.matrix
         rows = Ragged(np.pad(matrix.indptr, (0, count), "edge"), matrix.indices)
-        return Family.of(rows, matrix.shape[1])
+        family, platform = Family.of(rows, matrix.shape[1]), self.platform
+        if platform is not None:
+            platform = np.append(platform, platform.max(initial=-1) + 1 + np.arange(count))
+        return replace(family, platform=platform, group=self.group)
 
     def laminar_part(self) -> Ints:
         """Counters that nest, found by dropping those that cross a larger one."""
@@ -258,7 +270,7 @@ class IntegerProgram:
 
     def with_cell_counts(self, counts: Ints) -> IntegerProgram:
         """Each cell becomes a counter with a fixed count, in place of all the others."""
-        family = Family(sparse.eye_array(self.family.cells, format="csr"))
+        family = Family(sparse.eye_array(self.family.cells, format="csr"), self.family.platform)
         return replace(self, family=family, steps=CostSteps.free(counts, counts))
 
     def cell_counts(self, chosen: Mask) -> Ints:

@@ -16,7 +16,12 @@ from ccmu_cli.checks.outcomes import places
 from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.solvers.program.cost_steps import CostSteps
-from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, Family, IntegerProgram
+from ccmu_cli.solvers.program.integer_program import (
+    NO_THRESHOLD,
+    UNLABELLED,
+    Family,
+    IntegerProgram,
+)
 from ccmu_cli.solvers.program.merged_copies import MergedCopies
 from ccmu_cli.solvers.program.rule_counters import rule_blocks
 from ccmu_cli.solvers.program.weighted import WeightedCounters
@@ -144,7 +149,7 @@ def translate(
     is_first = np.diff(owner, prepend=-1) != 0
     item, number = owner[is_first], np.cumsum(is_first) - 1
 
-    family = Family.of(problem.cells.counters, len(counters))
+    family = _labelled_family(problem, platform_rank)
     held = family.transposed @ np.bincount(problem.cells.of_edge[pinned], minlength=family.cells)
     steps = _cost_steps(problem, merged)
     program = IntegerProgram(
@@ -190,3 +195,13 @@ def _cost_steps(problem: Problem, merged: MergedCopies | None) -> CostSteps:
     values = np.concatenate((curves.values, np.zeros(int(high[is_merged].max()) + 1)))
     start = np.where(is_merged, len(curves.values), curves.start)
     return CostSteps.of(counters.low * batches, high, start, values)
+
+
+def _labelled_family(problem: Problem, platform_rank: Ints) -> Family:
+    counters, held = problem.counters, problem.cells.counters
+    # A cell's first counter is its platform's load.
+    return replace(
+        Family.of(held, len(counters)),
+        platform=platform_rank[held.entries[held.starts[:-1]]],
+        group=np.where(counters.pool < 0, counters.group, UNLABELLED),
+    )

@@ -2,7 +2,8 @@
 
 Round the LP. Lift the threshold and the bound to multiples of their divisors. Branch once, on the
 number of pairs. Tighten each branch by the weighted counters, which the LP has ignored so
-far. Then search ever wider subproblems of each branch, until the gap closes.
+far. Then search ever wider subproblems of each branch, until the gap closes. The local
+search has a turn before each. Teams go to `roster_search.py` first.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from dataclasses import dataclass, replace
 
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.result import relative_gap
+from ccmu_cli.solvers.local.counting import is_roster
 from ccmu_cli.solvers.lp.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
 from ccmu_cli.solvers.lp.rounding import round_assignment
@@ -21,10 +23,13 @@ from ccmu_cli.solvers.lp.weighted_relaxation import tighten
 from ccmu_cli.solvers.program.divisors import cost_divisor, lifted_threshold
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, favourites, respond
+from ccmu_cli.solvers.search.local_rounds import LocalRounds
+from ccmu_cli.solvers.search.roster_search import RosterSearch
 from ccmu_cli.solvers.search.subproblem_mip import Effort, search_subproblem
 
 FIRST_EFFORT = Effort(edges=300, nodes=50)
-_MOST_NODES = 10**9
+_QUICK_LP_EDGES = 5000
+"""Up to this size, a result gets the LP's bound even where its proof needs none."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,9 @@ class Search:
         """The root, or a relaxation that also knows the weighted counters."""
         self.wastes_no_utility = False
         """Known of the best assignment; the rounding of an LP that pays for utility is one."""
-        self._divisor = 0.0
+        self.divisor = 0.0
+        """Any two assignments' costs differ by a multiple of this."""
+        self._has_counted = False
 
     @property
     def is_infeasible(self) -> bool:
@@ -95,6 +102,16 @@ class Search:
         return (
             min(goal.deadline, math.inf if self.best is None else goal.patience) - time.monotonic()
         )
+
+    @property
+    def ceiling(self) -> float:
+        """The most that a cheaper assignment can cost."""
+        return self.cost - self.divisor + self.tolerance
+
+    def absolute_gap(self, bound: float) -> float:
+        """How far above its bound a subproblem may stop."""
+        size = min(abs(self.cost), abs(bound))
+        return max(self.goal.gap * size if size else 0.0, self.divisor) * 0.99
 
     def offer(self, chosen: Mask | None, slack: float = 0.0) -> bool:
         """Keeps an assignment that is allowed, and cheaper or at most the slack dearer."""
@@ -141,33 +158,52 @@ class Search:
             self.wastes_no_utility = program.is_flow and relaxation.pays_for_utility
         return kept
 
+    def settle_by_counting(self) -> bool:
+        """Searches a roster with no LP over its edges. Whether nothing is left to do."""
+        if not self._has_counted and self.goal.rounds == math.inf and is_roster(self.program):
+            self._has_counted = True
+            RosterSearch(self).run()
+            lacks_lp = self.best is not None and self.root is not None and self.root.x is None
+            if lacks_lp and self.is_done and len(self.program) <= _QUICK_LP_EDGES:
+                self.relax_root()
+        return self._has_counted and (self.is_done or self.seconds_left <= 0)
+
     def run(self, hint: Estimate | None = None) -> Search:
-        self.relax_root(hint)
-        self.round(self.program, self.root)
+        if self.settle_by_counting():
+            return self
+        if self.root is None or self.root.x is None:
+            self.relax_root(hint)
+            self.round(self.program, self.root)
         if self.root is None or self.is_optimal:
             return self
-        self.phase, self._divisor = "branching", cost_divisor(self.program)
+        self.phase, self.divisor = "branching", cost_divisor(self.program)
         self.raise_bound(self.bound)
         branches = [_Branch(self.program, self.root, self.root.bound)]
         for split in (self._lift_threshold, self._split_on_pairs):
             if not self.is_done:
                 branches = split(branches[0])
                 self._bound_by(branches)
+        local = LocalRounds(self)
+        if branches:
+            local.find_first(branches[0].relaxation)
         self._tighten(branches)
         self.phase = "searching"
         while not self.is_done and self.seconds_left > 0:
             live = [branch for branch in branches if self._is_open(branch)]
             if not live or sum(branch.rounds for branch in branches) >= self.goal.rounds:
                 break
-            self._widen(min(live, key=lambda branch: (branch.rounds, branch.bound)))
+            branch = min(live, key=lambda branch: (branch.rounds, branch.bound))
+            local.run(branch.relaxation)
+            if not self.is_done and self._is_open(branch) and self.seconds_left > 0:
+                self._widen(branch)
             self._bound_by(branches)
         return self
 
     def _lifted(self, bound: float) -> float:
-        if not self._divisor or not -math.inf < bound < self.cost < math.inf:
+        if not self.divisor or not -math.inf < bound < self.cost < math.inf:
             return bound
-        multiples = (self.cost - bound + self.tolerance) / self._divisor
-        return max(bound, self.cost - self._divisor * math.floor(multiples + 1e-6))
+        multiples = (self.cost - bound + self.tolerance) / self.divisor
+        return max(bound, self.cost - self.divisor * math.floor(multiples + 1e-6))
 
     def _bound_by(self, branches: list[_Branch]) -> None:
         self.raise_bound(min((branch.bound for branch in branches), default=math.inf))
@@ -219,17 +255,12 @@ class Search:
 
     def _widen(self, branch: _Branch) -> None:
         cost, effort = self.cost, branch.effort or FIRST_EFFORT
-        # Anything cheaper is cheaper by a whole divisor.
-        ceiling = cost - self._divisor + self.tolerance
-        size = min(abs(cost), abs(branch.bound))
-        gap = max(self.goal.gap * size if size else 0.0, self._divisor) * 0.99
+        gap = self.absolute_gap(branch.bound)
         found = search_subproblem(
-            branch.program, branch.relaxation, ceiling, gap, effort, self.seconds_left
+            branch.program, branch.relaxation, self.ceiling, gap, effort, self.seconds_left
         )
         self.offer(found.chosen)
         branch.rounds += 1
         branch.bound = max(branch.bound, min(found.bound, cost))
         branch.exhausted = found.is_whole and found.is_finished and self.cost == cost
-        edges = effort.edges * (1 if found.is_whole else 3)
-        nodes = effort.nodes * (1 if found.is_finished else 8 if found.is_whole else 2)
-        branch.effort = Effort(edges, min(nodes, _MOST_NODES))
+        branch.effort = effort.after(found)

@@ -30,8 +30,8 @@ from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, respond
 from ccmu_cli.solvers.program.subproblem import Subproblem, build_subproblem
 
-_SETTINGS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\n"
-_FEW_CUTS = "separating/maxroundsroot = 3\nseparating/maxrounds = 0\npresolving/maxrestarts = 0\n"
+SCIP_SETTINGS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\n"
+FEW_CUTS = "separating/maxroundsroot = 3\nseparating/maxrounds = 0\npresolving/maxrestarts = 0\n"
 _LONG_SEARCH = 1000
 """In nodes. In a shorter search, cuts take more time than they save."""
 _UNITS = 1e4
@@ -40,6 +40,7 @@ _CEILING = 1e8
 """Larger scaled costs are cut to this, which can only lower the bound."""
 _SOLVER_ERROR = 1e-6
 _CUTOFF_MARGIN = 1e-2
+_MOST_NODES = 10**9
 _NODES_A_CUT = 10
 """A subproblem gets more tangents once for this many of its nodes."""
 
@@ -50,6 +51,11 @@ class Effort:
 
     edges: int
     nodes: int
+
+    def after(self, found: Finding) -> Effort:
+        edges = self.edges * (1 if found.is_whole else 3)
+        nodes = self.nodes * (1 if found.is_finished else 8 if found.is_whole else 2)
+        return Effort(edges, min(nodes, _MOST_NODES))
 
 
 @dataclass(frozen=True)
@@ -175,7 +181,7 @@ def _run_scip(
     for variable in np.concatenate(whole).tolist():
         model.set_var_integrality(variable, True)
     limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {min(gap / unit, 1e19)}\nlimits/gap = 0"
-    settings = _SETTINGS + (_FEW_CUTS if nodes < _LONG_SEARCH else "") + limits
+    settings = SCIP_SETTINGS + (FEW_CUTS if nodes < _LONG_SEARCH else "") + limits
     solver = run("scip", model, settings, deadline - time.monotonic())
     status = solver.status()
     if status == Status.INFEASIBLE:
@@ -224,10 +230,6 @@ def _model(subproblem: Subproblem, unit: float) -> tuple[Ints, LinearModel]:
         (rows + np.arange(len(cells)), np.arange(len(cells)), -1),
         (np.full(edges + 1, total), np.append(edge, spare), np.append(program.utility / scale, -1)),
     ]
-    row, column, value = (
-        np.concatenate(part)
-        for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
-    )
     sides = np.concatenate((subproblem.anchor, np.zeros(len(cells)), [program.threshold / scale]))
     tops = sides.copy()
     if not program.has_threshold:
@@ -242,5 +244,13 @@ def _model(subproblem: Subproblem, unit: float) -> tuple[Ints, LinearModel]:
         )
     )
     cost = np.clip(cost, -_CEILING * unit, _CEILING * unit) / unit
-    matrix = sparse.coo_array((value, (row, column)), shape=(total + 1, spare + 1))
-    return cells, LinearModel(matrix, sides, tops, upper, cost)
+    return cells, LinearModel(matrix_of(entries, total + 1, spare + 1), sides, tops, upper, cost)
+
+
+def matrix_of(entries: list[tuple[Any, Any, Any]], rows: int, columns: int) -> Any:
+    """Each entry is some rows, columns and values, which are broadcast together."""
+    row, column, value = (
+        np.concatenate(part)
+        for part in zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+    )
+    return sparse.coo_array((value, (row, column)), shape=(rows, columns))

@@ -1,0 +1,218 @@
+"""Simulated annealing over the edges that the LP's prices favour.
+
+A step costs the move to every such edge at once, and makes those that pass the Metropolis test
+and share no counter. Each edge is charged its regret once more, which holds the walk near the
+LP's answer. Rules that are not a count at one platform get a second test, on the few moves that
+have passed the first.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets, spans
+from ccmu_cli.solvers.local.slots import Slots, UtilityPrice, uncontested
+from ccmu_cli.solvers.local.soft_counters import NO_EDGE, SoftCounters, cost_unit
+from ccmu_cli.solvers.program.integer_program import LOAD, IntegerProgram, expand
+from ccmu_cli.solvers.program.prices import Prices
+
+_HOT, _COLD, _MOST_REGRET = 0.33, 0.17, 0.75
+"""In units of cost."""
+_REGRET_CHARGE = 1.5
+_STEP_EDGES = 4000
+"""A step's fixed overhead takes as long as costing this many edges."""
+_STEPS_A_ROUND = 100
+"""Between rounds the temperature falls, and penalties grow."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    work: float
+    """In edges costed."""
+    warmth: float
+    """Scales the temperatures, and the regret that an edge may have."""
+    seed: int
+
+
+def anneal(
+    program: IntegerProgram,
+    prices: Prices,
+    regret: Floats,
+    start: Mask,
+    schedule: Schedule,
+    target: float,
+    deadline: float,
+) -> Mask | None:
+    """The best allowed assignment that it meets. It stops at one that costs the target."""
+    unit = schedule.warmth * cost_unit(program, prices)
+    free = start | (regret <= _MOST_REGRET * unit)
+    has_choice = np.bincount(program.item[free], minlength=len(program.item_low)) > program.item_low
+    free &= has_choice[program.item]
+    if not free.any():
+        return None
+    walk = _Walk(program.restrict(free, start), prices, start[free], regret[free], unit, schedule)
+    rounds = math.ceil(schedule.work / (len(walk.program) + _STEP_EDGES) / _STEPS_A_ROUND)
+    for heat in np.geomspace(_HOT * unit, _COLD * unit, rounds):
+        if walk.best_cost <= target or time.monotonic() > deadline:
+            break
+        walk.run_round(float(heat))
+    return None if walk.best is None else expand(free, start, walk.best)
+
+
+class _Walk:
+    """Options are the edges, and then for each item the option of leaving a slot empty."""
+
+    def __init__(
+        self,
+        program: IntegerProgram,
+        prices: Prices,
+        start: Mask,
+        regret: Floats,
+        unit: float,
+        schedule: Schedule,
+    ) -> None:
+        self.program, self._random = program, np.random.default_rng(schedule.seed)
+        self.best: Mask | None = None
+        self.best_cost = math.inf
+        optional = np.flatnonzero(program.item_low < program.item_high)
+        self._item = np.append(program.item, optional)
+        self._utility, self._cost, charge = (
+            np.pad(part, (0, len(optional))) for part in (program.utility, program.cost, regret)
+        )
+        self._charged = self._cost + _REGRET_CHARGE * charge
+        self._slots = slots = Slots(program, start)
+        empty = len(program) + np.searchsorted(optional, slots.item)
+        self._held = np.where(slots.edge == NO_EDGE, empty, slots.edge)
+        self._utility_price = UtilityPrice(program, prices.utility, unit, haste=1)
+        self._noise = self._random.standard_exponential(2 * len(self._item) + 50_000)
+
+        assert program.family.group is not None
+        is_local = program.family.group >= LOAD
+        local = replace(program.keep_counters(is_local), weighted=None)
+        self._local = SoftCounters(local, Prices(prices.counters[is_local]), start, unit)
+        self._tabulate(local)
+        # The first test charges a counter that spans platforms its price.
+        wide = program.keep_counters(~is_local)
+        self._wide_prices = np.pad(prices.counters[~is_local], (0, len(program.weighted or ())))
+        self._wide = SoftCounters(wide, Prices(prices.counters[~is_local]), start, unit)
+        self._charged[: len(program)] += (wide.family.matrix @ prices.counters[~is_local])[
+            wide.cell
+        ]
+
+    def _tabulate(self, local: IntegerProgram) -> None:
+        """A table has a place for each count, from -1 up, of each counter. Its end is padding."""
+        sizes = local.counter_degree + 2
+        self._count, self._counter = spans(np.full(len(sizes), -1), sizes)
+        self._zero = offsets(sizes)[:-1] + 1
+        self._position = np.append(
+            self._zero + self._local.values.astype(np.int64), len(self._count) + 1
+        )
+        entries = self._local.entries(np.arange(len(local)))
+        held = np.bincount(entries.owner, minlength=len(local))
+        self._counters_of = np.full((max(int(held.max()), 1), len(self._item)), len(sizes))
+        self._counters_of[spans(np.zeros_like(held), held)[0], entries.owner] = entries.counter
+
+    def run_round(self, heat: float) -> None:
+        program, local, wide, random = self.program, self._local, self._wide, self._random
+        item, held, position, counters_of = (
+            self._item,
+            self._held,
+            self._position,
+            self._counters_of,
+        )
+        costs = np.append(local.costs(self._counter, self._count.astype(float)), [0, 0, 0])
+        up = np.append(np.diff(costs), 0)
+        down = np.append(0, -up[:-1])
+        up[len(self._count) :] = down[len(self._count) :] = 0
+        padding, noise, others = position[-1], heat * self._noise, len(wide.values)
+        is_simple = len(held) == len(program.item_high) and program.item_high.all()
+        slot, utility = item, float(self._utility[held].sum())
+        order = random.permutation(len(item))
+        for shift in random.integers(len(noise) - len(item), size=_STEPS_A_ROUND).tolist():
+            if not is_simple:
+                high = np.maximum(program.item_high, 1)
+                slot = np.minimum(self._slots.first + random.integers(high), len(held) - 1)[item]
+            own = self._charged - self._utility_price.after(utility) * self._utility
+            leaving = down.take(position).take(counters_of.take(held, axis=1)).sum(axis=0)
+            change = up.take(position).take(counters_of).sum(axis=0)
+            change += own
+            change += (leaving - own.take(held)).take(slot)
+            passes = change < noise[shift : shift + len(item)]
+            passes[held if is_simple else held[held < len(program)]] = False
+            new = passes.nonzero()[0]
+            if not is_simple:
+                new = new[self._may_take(slot[new], new)]
+            if not len(new):
+                continue
+            new = new[order.take(new + shift, mode="wrap").argsort()]
+            new = new[self._apart(new, held[slot[new]])]
+            if others:
+                new = new[self._passes_wide(new, held[slot[new]], heat)]
+            old, held[slot[new]] = held[slot[new]], new
+            position[counters_of.take(old, axis=1)] -= 1
+            position[counters_of.take(new, axis=1)] += 1
+            position[-1] = padding
+            utility += float((self._utility[new] - self._utility[old]).sum())
+            if self._utility_price.is_met(utility):
+                self._note(program.constant + costs.take(position).sum() + self._cost[held].sum())
+        for counters in (local, wide):
+            local.values = (position[:-1] - self._zero).astype(float)
+            counters.press(counters.broken(), 1.1)
+
+    def _may_take(self, slot: Ints, new: Ints) -> Mask:
+        """An item's first slots, as many as it must fill, are never left empty."""
+        program, item = self.program, self._item[new]
+        is_spare = slot - self._slots.first[item] >= program.item_low[item]
+        may: Mask = (new < len(program)) | (is_spare & (self._held[slot] != new))
+        may &= program.item_high[item] > 0
+        return may
+
+    def _apart(self, new: Ints, old: Ints) -> Mask:
+        """Of moves that share an item or a counter, the last is made."""
+        padding = len(self._position) - 1
+        claimed = np.concatenate(
+            (self._counters_of.take(new, axis=1), self._counters_of.take(old, axis=1))
+        )
+        claimed = np.where(claimed == padding, padding + self._item[new], claimed)
+        last = np.empty(padding + len(self._slots.first), dtype=np.int64)
+        moves = np.arange(len(new))
+        last[claimed.T] = moves[:, None]
+        last[padding + self._item[new]] = moves
+        wins: Mask = (last[claimed] == moves).all(axis=0) & (
+            last[padding + self._item[new]] == moves
+        )
+        return wins
+
+    def _passes_wide(self, new: Ints, old: Ints, heat: float) -> Mask:
+        wide, size = self._wide, len(self._wide.values)
+        changes = wide.changes(self._edges(old), self._edges(new))
+        keys, row = np.unique(changes.owner * size + changes.counter, return_inverse=True)
+        added = np.bincount(row, changes.weight, len(keys))
+        (move, counter), added = np.divmod(keys[added != 0], size), added[added != 0]
+        before, after = wide.costs(counter, wide.values[counter] + [[0], [1]] * added)
+        rise = np.bincount(move, after - before - self._wide_prices[counter] * added, len(new))
+        passes: Mask = rise < heat * self._random.standard_exponential(len(new))
+        passes &= uncontested(move[passes[move]], counter[passes[move]], len(new), size)
+        wide.values[counter[passes[move]]] += added[passes[move]]
+        return passes
+
+    def _note(self, local_cost: float) -> None:
+        """Keeps the assignment if it is the best yet."""
+        ceiling, wide = self.best_cost - 1e-9 * self._local.unit, self._wide
+        if not wide.plain and local_cost >= ceiling:
+            return
+        if len(wide.values) and (
+            wide.broken().any() or local_cost + wide.current_costs().sum() >= ceiling
+        ):
+            return
+        self._local.values = (self._position[:-1] - self._zero).astype(float)
+        if not self._local.broken().any():
+            self.best = self._slots.as_mask(self._edges(self._held))
+            self.best_cost = float(local_cost + wide.current_costs().sum())
+
+    def _edges(self, options: Ints) -> Ints:
+        return np.where(options < len(self.program), options, NO_EDGE)

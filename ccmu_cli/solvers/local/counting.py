@@ -1,0 +1,125 @@
+"""The counting bound, and a first assignment, for items that can go nearly anywhere.
+
+No group can do better than take the cheapest of its steps, over all platforms, until each
+member has a seat. The last step taken is the group's price. Where all platforms are alike and
+nobody has preferences, these prices solve the LP.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Ints, Mask, by_setting, spans
+from ccmu_cli.solvers.program.integer_program import LOAD, UNLABELLED, IntegerProgram
+from ccmu_cli.solvers.program.prices import Prices, respond
+
+_MOSTLY, _SAMPLE = 0.7, 5000
+
+
+def is_roster(program: IntegerProgram) -> bool:
+    """Whether all places must be filled, and most items can go to most platforms and not care."""
+    family, items = program.family, len(program.item_low)
+    if family.platform is None or family.group is None or not len(program):
+        return False
+    is_dense = len(program) >= _MOSTLY * items * (int(family.platform.max()) + 1)
+    if not is_dense or (program.item_low != program.item_high).any() or not program.item_low.any():
+        return False
+    first = np.arange(0, len(program) - 1, len(program) // _SAMPLE + 1)
+    first = first[program.item[first] == program.item[first + 1]]
+    is_tie = (program.utility[first] == program.utility[first + 1]) & (
+        program.cost[first] == program.cost[first + 1]
+    )
+    return int(is_tie.sum()) > _MOSTLY * len(first)
+
+
+def is_indifferent(program: IntegerProgram) -> bool:
+    """Whether each item's edges all have the same utility and the same cost."""
+    return all(
+        (program.per_item(np.minimum, values) == program.per_item(np.maximum, values)).all()
+        for values in (program.utility, program.cost)
+    )
+
+
+def overfull_group(program: IntegerProgram, chosen: Mask) -> Prices | None:
+    """Prices that speak against a group, or the loads, with more members than seats, or fewer."""
+    assert program.family.group is not None
+    steps, counts = program.steps, program.counts(chosen)
+    for group, counters in by_setting(program.family.group):
+        members = counts[counters].sum()
+        excess = members - np.clip(members, steps.low[counters].sum(), steps.high[counters].sum())
+        if excess and group != UNLABELLED:
+            return Prices(np.where(program.family.group == group, float(np.sign(excess)), 0.0))
+    return None
+
+
+def counting_prices(program: IntegerProgram, chosen: Mask) -> Prices:
+    """Each group has as many seats as in this assignment, which need not be an allowed one."""
+    assert program.family.group is not None
+    steps, counts, prices = program.steps, program.counts(chosen), np.zeros(len(program.steps))
+    for group, counters in by_setting(program.family.group):
+        part = steps.take(counters)
+        runs = part.runs(part.low, part.high)
+        if group == UNLABELLED or not len(runs.slope):
+            continue
+        order = np.argsort(runs.slope)
+        seats, wanted = (
+            np.cumsum((runs.last - runs.first)[order]),
+            (counts[counters] - part.low).sum(),
+        )
+        # Between the last step taken and the first one left, every other count has a regret.
+        around = np.minimum(np.searchsorted(seats, [wanted, wanted + 1]), len(seats) - 1)
+        prices[counters] = runs.slope[order[around]].mean()
+    return Prices(prices)
+
+
+def deal(program: IntegerProgram) -> Mask:
+    """Sorts the items by their groups, and deals them out like cards to the cheapest seats.
+
+    Each item gets as few places as it may, and counters may be left out of range.
+    """
+    assert program.family.platform is not None
+    platform = program.family.platform
+    order = np.argsort(program.cell[program.first_edge], kind="stable")
+    seats = _seats(program, int(program.item_low.sum()))
+    item = np.repeat(order, program.item_low[order])
+    seats = np.resize(seats, len(item))
+    # An item's edges are in the order of their platforms, so a bisection finds each.
+    edge, last = program.first_edge[item], program.first_edge[item] + program.degree[item] - 1
+    for bit in reversed(range(int(program.degree.max()).bit_length())):
+        further = np.minimum(edge + (1 << bit), last)
+        edge = np.where(platform[program.cell[further]] <= seats, further, edge)
+    chosen = np.zeros(len(program), dtype=bool)
+    chosen[edge] = True
+    if (program.places(chosen) == program.item_low).all():
+        return chosen
+    return respond(
+        program.with_edge_costs(np.where(chosen, -1.0, 1.0)), Prices.zero(program)
+    ).chosen
+
+
+def load_counters(program: IntegerProgram) -> Ints:
+    """Each platform's load among the counters, or -1 if it has none."""
+    family = program.family
+    assert family.platform is not None
+    assert family.group is not None
+    held = family.matrix
+    is_load = family.group[held.indices] == LOAD
+    counter = np.full(int(family.platform.max()) + 1, -1)
+    counter[np.repeat(family.platform, np.diff(held.indptr))[is_load]] = held.indices[is_load]
+    return counter
+
+
+def _seats(program: IntegerProgram, wanted: int) -> Ints:
+    """The platform of each seat that is dealt, with each platform's seats evenly spaced."""
+    counter = load_counters(program)
+    low, high = (np.append(limit, free)[counter] for limit, free in (
+        (program.steps.low, 0), (program.steps.high, len(program.item_low))
+    ))  # fmt: skip
+    rank, platform = spans(np.zeros_like(high), np.clip(high, 0, wanted))
+    start = np.append(program.steps.start, 0)[counter][platform]
+    is_costed = (counter >= 0)[platform] & (rank >= low[platform])
+    slope = is_costed * program.steps.slopes[np.where(is_costed, start + rank, 0)]
+    taken = np.lexsort((rank, slope, rank >= low[platform]))[:wanted]
+    sizes = np.bincount(platform[taken], minlength=len(counter))
+    rank, platform = spans(np.zeros_like(sizes), sizes)
+    return platform[np.argsort((rank + (platform + 0.5) / len(sizes)) / sizes[platform])]

@@ -1,0 +1,254 @@
+"""Local search by trades between two platforms. It honours every kind of rule.
+
+A step draws many pairs of platforms, mostly from those that cost more than their prices say
+they must. For each pair it costs every trade of a few members for a few others, or for none,
+and draws one by the heat-bath rule. The trades that share no counter and no item are all made.
+Having no place counts as one more platform.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask, find, offsets
+from ccmu_cli.solvers.local.slots import Slots, UtilityPrice, uncontested
+from ccmu_cli.solvers.local.soft_counters import (
+    NO_EDGE,
+    SoftCounters,
+    at_edges,
+    cost_unit,
+    counter_platforms,
+)
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.prices import Prices
+
+_TRADERS, _LOOKED_AT = 6, 24
+"""How many of a platform's members may trade in one step, and from how many they are picked."""
+_STEP_TERMS = 150_000
+"""A step costs about this many pairs of a trade and a counter."""
+_PATIENCE = 12
+"""Steps with no gain, after which larger trades and some heat are tried."""
+_HEAT, _CYCLE = 0.1, 60
+"""The heat starts at this share of the worst blame, and falls to 0 in this many steps."""
+
+
+@dataclass(frozen=True)
+class _Moves:
+    """By pair, side and trader: its slot, and the edge that it would move to."""
+
+    slot: Ints
+    new: Ints
+    is_possible: Mask
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """A row is a counter that a pair's trades can change. `adds` is by side, trader and row."""
+
+    pair: Ints
+    counter: Ints
+    adds: Floats
+
+
+class Swaps:
+    """A search that can be taken up again. The program's family must name its platforms."""
+
+    def __init__(self, program: IntegerProgram, prices: Prices, start: Mask) -> None:
+        assert program.family.platform is not None
+        self.program, self._cell_platform = program, program.family.platform
+        self._nowhere = int(self._cell_platform.max()) + 1
+        self._keys = program.item * (self._nowhere + 1) + self._cell_platform[program.cell]
+        self._random = np.random.default_rng(0)
+        self._prices, self._unit = prices, cost_unit(program, prices)
+        self._least = program.steps.favoured(prices.counters)
+        self._rows_a_pair = 20.0
+        self._steps = self._idle_steps = 0
+        self._home = counter_platforms(program) % (self._nowhere + 1)
+        self.restart(start)
+
+    def restart(self, start: Mask) -> None:
+        program = self.program
+        self._chosen, self._slots = start.copy(), Slots(program, start)
+        self._counters = SoftCounters(program, self._prices, start, 4 * self._unit)
+        self._utility_price = UtilityPrice(program, self._prices.utility, self._unit, haste=20)
+        self._record = math.inf
+
+    def run(self, ceiling: float, target: float, work: float, deadline: float) -> Mask | None:
+        """The best assignment found below the ceiling. It stops at one that costs the target.
+
+        Work is counted in steps. A step that gains much is free.
+        """
+        program, counters, best = self.program, self._counters, None
+        while True:
+            edges, costs, broken = self._slots.edge, counters.current_costs(), counters.broken()
+            cost = program.constant + float(costs.sum() + at_edges(program.cost, edges).sum())
+            utility = float(at_edges(program.utility, edges).sum())
+            if not broken.any() and self._utility_price.is_met(utility):
+                if cost < ceiling:
+                    best, ceiling = edges.copy(), cost
+                if cost < self._record - 1e-9 * self._unit:
+                    work += cost < self._record - 0.02 * (cost - target)
+                    self._record, self._idle_steps = cost, 0
+            if ceiling <= target or work <= 0 or time.monotonic() > deadline:
+                return None if best is None else self._slots.as_mask(best)
+            work -= 1
+            counters.press(broken, 1.2)
+            self._step(self._blame(costs, broken), self._utility_price.after(utility))
+
+    def _step(self, blame: Floats, utility_price: float) -> None:
+        self._steps, self._idle_steps = self._steps + 1, self._idle_steps + 1
+        is_stuck = self._idle_steps > _PATIENCE
+        depth = (1, 2, 1, 2, 1, 2, 1, 3)[self._steps % 8] if is_stuck else 1
+        heat = 1e-9 * self._unit
+        if self._idle_steps > 4 * _PATIENCE:
+            cooled = (self._idle_steps - 4 * _PATIENCE) % _CYCLE / _CYCLE
+            heat += _HEAT * min(float(blame.max()), self._unit) * (1 - cooled)
+        moves = self._draw_moves(blame, depth)
+        rows = self._rows(moves)
+        pairs, _, traders = moves.slot.shape
+        bundles = _bundles(traders, depth)
+        change = self._trade_costs(moves, rows, bundles, depth, utility_price)
+        noisy = change.reshape(-1, pairs) + heat * np.log(
+            self._random.standard_exponential((len(bundles) ** 2, pairs))
+        )
+        noisy[0] += 1e-7 * self._unit
+        trade = noisy.argmin(axis=0)
+        moving = np.stack([bundles[side] for side in np.divmod(trade, len(bundles))], axis=1) > 0
+        self._make(moves, rows, moving, noisy[trade, np.arange(pairs)])
+
+    def _blame(self, costs: Floats, broken: Mask) -> Floats:
+        """By how much each platform's counters cost more than the least that the prices allow."""
+        counters, prices = self._counters, self._prices.counters
+        regret = costs.copy()
+        regret[: counters.plain] -= self.program.steps.at(self._least) + prices * (
+            counters.values[: counters.plain] - self._least
+        )
+        blame = np.bincount(self._home, np.maximum(regret, 0), self._nowhere + 1).astype(float)
+        if broken.any():
+            held = counters.entries(self._slots.edge)
+            culprits = self._slots.edge[held.owner[broken[held.counter]]]
+            blame[self._platforms(culprits)] += counters.unit
+        return blame
+
+    def _draw_moves(self, blame: Floats, depth: int) -> _Moves:
+        program, slots, random = self.program, self._slots, self._random
+        # An item's empty slots are alike, and two of them must not take the same edge.
+        is_empty = slots.edge == NO_EDGE
+        empty = np.flatnonzero(is_empty)
+        is_empty[empty[np.diff(slots.item[empty], prepend=-1) != 0]] = False
+        listed = random.permutation(np.flatnonzero(~is_empty))
+        platform = self._platforms(slots.edge[listed])
+        order = np.argsort(platform, kind="stable")
+        listed, platform = listed[order], platform[order]
+        sizes = np.bincount(platform, minlength=self._nowhere + 1)
+        first = offsets(sizes)
+
+        traders = min(int(sizes.max()), _TRADERS)
+        terms = len(_bundles(traders, depth)) ** 2 * self._rows_a_pair
+        pairs = int(np.clip(_STEP_TERMS / terms, 8, 4 * self._nowhere + 8))
+        weight = (blame**2 / np.maximum(sizes, 1))[platform]
+        weight = np.cumsum(weight + (0.25 * weight.mean() or 1.0))
+        leader = np.searchsorted(weight, random.random(pairs) * weight[-1])
+        item = slots.item[listed[leader]]
+        is_optional = program.item_low[item] < program.item_high[item]
+        pick = random.integers(program.degree[item] + is_optional)
+        aim = np.where(pick < program.degree[item], program.first_edge[item] + pick, NO_EDGE)
+        ends = np.column_stack((platform[leader], self._platforms(aim)))[:, :, None]
+
+        rank = np.arange(min(int(sizes.max()), _LOOKED_AT))
+        turn = np.column_stack((leader - first[platform[leader]], leader))[:, :, None]
+        position = first[ends] + (turn + rank) % np.maximum(sizes[ends], 1)
+        slot = listed[np.minimum(position, len(listed) - 1)]
+        item, other = slots.item[slot], ends[:, ::-1]
+        keys = item * (self._nowhere + 1) + other
+        new = find(self._keys, keys.ravel()).reshape(keys.shape)
+        places = np.bincount(slots.item[slots.edge != NO_EDGE], minlength=len(slots.first))
+        may_leave = (other == self._nowhere) & (places > program.item_low)[item]
+        is_possible = np.where(new == NO_EDGE, may_leave, ~self._chosen[new])
+        is_possible &= (rank < sizes[ends]) & (ends != other)
+        traders = int(np.clip(is_possible.sum(axis=2).max(), 1, traders))
+        kept = np.argsort(~is_possible, axis=2, kind="stable")[:, :, :traders]
+        slot, new = (np.take_along_axis(part, kept, 2) for part in (slot, new))
+        return _Moves(slot, new, np.take_along_axis(is_possible, kept, 2))
+
+    def _rows(self, moves: _Moves) -> _Rows:
+        pairs, _, traders = moves.slot.shape
+        possible, size = np.flatnonzero(moves.is_possible), max(len(self._counters.values), 1)
+        old, new = self._slots.edge[moves.slot.ravel()[possible]], moves.new.ravel()[possible]
+        changes = self._counters.changes(old, new)
+        pair, mover = np.divmod(possible[changes.owner], 2 * traders)
+        keys, row = np.unique(pair * size + changes.counter, return_inverse=True)
+        adds = np.bincount(mover * len(keys) + row, changes.weight, 2 * traders * len(keys))
+        self._rows_a_pair = max(len(keys) / pairs, 1)
+        return _Rows(*np.divmod(keys, size), adds.reshape(2, traders, len(keys)).astype(float))
+
+    def _trade_costs(
+        self, moves: _Moves, rows: _Rows, bundles: Floats, depth: int, utility_price: float
+    ) -> Floats:
+        """By the one side's bundle, the other's, and pair."""
+        program, counters, old = self.program, self._counters, self._slots.edge[moves.slot]
+        own = at_edges(program.cost, moves.new) - at_edges(program.cost, old)
+        own -= utility_price * (
+            at_edges(program.utility, moves.new) - at_edges(program.utility, old)
+        )
+        sides = bundles @ own.transpose(1, 2, 0)
+        sides[bundles @ ~moves.is_possible.transpose(1, 2, 0) > 0] = np.inf
+        change: Floats = sides[0][:, None] + sides[1]
+
+        is_count = ((rows.adds == 0) | (np.abs(rows.adds) == 1)).all(axis=(0, 1))
+        for part in (is_count, ~is_count):
+            if not part.any():
+                continue
+            counter, pair = rows.counter[part], rows.pair[part]
+            now, (left, right) = counters.values[counter], bundles @ rows.adds[:, :, part]
+            if part is is_count:
+                # A count has few values within reach, so each is costed once.
+                table = counters.costs(counter, now + np.arange(-2 * depth, 2 * depth + 1)[:, None])
+                table -= table[2 * depth]
+                left, right = (
+                    len(now) * side.astype(np.int64) for side in (left + 2 * depth, right)
+                )
+                terms = table.take((left + np.arange(len(now)))[:, None] + right)
+            else:
+                terms = counters.costs(counter, (now + left)[:, None] + right)
+                terms -= terms[0, 0]
+            starts = np.flatnonzero(np.diff(pair, prepend=-1))
+            change[:, :, pair[starts]] += np.add.reduceat(terms, starts, axis=2)
+        return change
+
+    def _make(self, moves: _Moves, rows: _Rows, moving: Mask, change: Floats) -> None:
+        """Of trades that clash, the cheapest is made."""
+        slots, values = self._slots, self._counters.values
+        added = np.einsum("str,rst->r", rows.adds, moving[rows.pair])
+        changed, (pair, *_) = np.flatnonzero(added), np.nonzero(moving)
+        slot, new = moves.slot[moving], moves.new[moving]
+        rank = np.argsort(np.argsort(-change, kind="stable"))
+        wins = uncontested(
+            rank[np.append(rows.pair[changed], pair)],
+            np.append(rows.counter[changed], len(values) + slots.item[slot]),
+            len(rank),
+            len(values) + len(slots.first),
+        )[rank]
+        changed = changed[wins[rows.pair[changed]]]
+        values[rows.counter[changed]] += added[changed]
+        slot, new = slot[wins[pair]], new[wins[pair]]
+        old, slots.edge[slot] = slots.edge[slot], new
+        self._chosen[old[old != NO_EDGE]] = False
+        self._chosen[new[new != NO_EDGE]] = True
+
+    def _platforms(self, edges: Ints) -> Ints:
+        platform = self._cell_platform[self.program.cell[edges]]
+        return np.where(edges == NO_EDGE, self._nowhere, platform)
+
+
+@cache
+def _bundles(traders: int, depth: int) -> Floats:
+    """A 0/1 row for each set of up to `depth` traders. The empty set comes first."""
+    sets = [held for size in range(depth + 1) for held in combinations(range(traders), size)]
+    return np.array([[trader in held for trader in range(traders)] for held in sets], dtype=float)

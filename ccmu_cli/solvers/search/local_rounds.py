@@ -1,0 +1,121 @@
+"""Gives the local searches their turns between the subproblems of the exact search.
+
+Trades repair broken rules and even out sums. Annealing does best on counts that cross.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.solvers.local.annealing import Schedule, anneal
+from ccmu_cli.solvers.local.swaps import Swaps
+from ccmu_cli.solvers.lp.relaxation import Relaxation
+from ccmu_cli.solvers.lp.rounding import round_assignment
+from ccmu_cli.solvers.program.prices import Prices
+
+if TYPE_CHECKING:
+    from ccmu_cli.solvers.search.exact_search import Search
+
+_MANY_FRACTIONS, _MANY_EDGES = 100, 300
+"""With more, the first subproblem is too slow or too poor to wait for."""
+_FIRST_STEPS, _MOST_STEPS = 30, 240
+_FIRST_WORK, _USUAL_WORK, _WORK_AN_EDGE = 1e7, 6e7, 1e4
+_WARMTHS = (1.0, 1.0, 1.0, 1.2, 0.85, 1.0, 2.0, 1.0, 0.5)
+_PATIENCE = 4
+"""Turns in a row that gain nothing, after which the exact search goes on."""
+
+
+class LocalRounds:
+    def __init__(self, search: Search) -> None:
+        self._search, self._program = search, search.program
+        self._swaps: Swaps | None = None
+        self._known: Mask | None = None
+        """The best assignment when the trades last ran."""
+        self._turns = self._calls = 0
+
+    @property
+    def applies(self) -> bool:
+        program, search = self._program, self._search
+        is_labelled = program.family.group is not None
+        is_unlimited = search.goal.rounds == math.inf
+        return is_labelled and len(program) > 0 and not program.is_flow and is_unlimited
+
+    def find_first(self, relaxation: Relaxation) -> None:
+        """Repairs the LP's rounding, so that there is an answer before any long step."""
+        if self.applies and self._search.best is None and len(self._program) > _MANY_EDGES:
+            self._trade(relaxation, _FIRST_STEPS, is_content=True)
+
+    def run(self, relaxation: Relaxation) -> None:
+        """Before each subproblem."""
+        search, program = self._search, self._program
+        self._calls += 1
+        if not self.applies or (self._calls == 1 and not self._is_hard(relaxation)):
+            return
+        patience = _PATIENCE * min(self._calls, 3) if self._is_hard(relaxation) else 1
+        idle = 0
+        while idle < patience and not search.is_done and search.seconds_left > 0:
+            cost = search.cost
+            if program.weighted is not None or search.best is None:
+                self._trade(relaxation, min(_FIRST_STEPS * 2**self._turns, _MOST_STEPS))
+            if not search.is_done and not program.family.is_laminar:
+                self._anneal(relaxation)
+            self._turns += 1
+            is_gain = search.cost < cost and cost - search.cost > 0.01 * (
+                search.cost - search.bound
+            )
+            idle = 0 if is_gain else idle + 1
+
+    def _is_hard(self, relaxation: Relaxation) -> bool:
+        program, x = self._program, relaxation.x
+        if program.weighted is not None and (program.weighted.curve >= 0).any():
+            return len(program) > _MANY_EDGES
+        fractions = len(program) if x is None else int(np.count_nonzero((x > 0) & (x < 1)))
+        return fractions > _MANY_FRACTIONS and not program.family.is_laminar
+
+    def _prices(self, relaxation: Relaxation) -> Prices:
+        """Without that of a branch's limit on the pairs."""
+        prices = relaxation.prices
+        return Prices(prices.counters[: len(self._program.steps)], prices.utility)
+
+    def _start(self, relaxation: Relaxation) -> Mask:
+        start = self._search.best
+        if start is None and relaxation.x is not None:
+            start = round_assignment(self._program, relaxation.x)
+        return relaxation.response.chosen if start is None else start
+
+    def _trade(self, relaxation: Relaxation, steps: int, is_content: bool = False) -> None:
+        search = self._search
+        if self._swaps is None:
+            self._swaps = Swaps(self._program, self._prices(relaxation), self._start(relaxation))
+        elif search.best is not None and search.best is not self._known:
+            self._swaps.restart(search.best)
+        target = np.finfo(float).max if is_content else search.bound + search.tolerance / 2
+        steps = min(steps, len(self._program) // 4)
+        search.offer(self._swaps.run(search.cost - search.tolerance, target, steps, self._deadline))
+        self._known = search.best
+
+    def _anneal(self, relaxation: Relaxation) -> None:
+        search, program = self._search, self._program
+        work = min(_FIRST_WORK * 4.0 ** min(self._turns, 9), _USUAL_WORK * self._calls)
+        schedule = Schedule(
+            min(work, _WORK_AN_EDGE * 4 * len(program)),
+            _WARMTHS[self._turns % len(_WARMTHS)],
+            self._turns,
+        )
+        target = search.bound + search.tolerance / 2
+        start, response = self._start(relaxation), relaxation.response
+        regret = np.where(response.chosen, 0, response.regret)
+        search.offer(
+            anneal(
+                program, self._prices(relaxation), regret, start, schedule, target, self._deadline
+            )
+        )
+
+    @property
+    def _deadline(self) -> float:
+        return time.monotonic() + self._search.seconds_left
