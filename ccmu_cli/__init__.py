@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ccmu_cli.api import Interrupted, check, explain, export, frontier, greedy, load, solve
     from ccmu_cli.checks.audit import Audit
-    from ccmu_cli.checks.explanation import Explanation
     from ccmu_cli.model.errors import Fault, InvalidInputError
+    from ccmu_cli.model.explanation import Explanation
     from ccmu_cli.model.frontier import Frontier
     from ccmu_cli.model.problem import Problem
     from ccmu_cli.model.result import Result

@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
 from ccmu_cli.api.solving import TIME_LIMIT, reach, run
-from ccmu_cli.checks.audit import Audit, Solution, ThresholdSource, audit, locate
-from ccmu_cli.checks.explanation import Explainer, Explanation
-from ccmu_cli.files.text import composed, label
-from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError, UndecidedError, as_errors
+from ccmu_cli.checks.audit import Audit, Solution, audit
+from ccmu_cli.files.text import label
+from ccmu_cli.model.errors import InvalidInputError, UndecidedError, as_errors
+from ccmu_cli.model.explanation import ThresholdSource
 from ccmu_cli.model.overview import Overview, Validation
-from ccmu_cli.model.phrases import did_you_mean, quoted
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import worst_status
 from ccmu_cli.model.structure import structure_of
@@ -31,52 +28,7 @@ def check(
     best_steps = []
     if problem.has_priorities and read.result is not None and read.result.status == "optimal":
         best_steps = run(Job(problem, "steps", None, TIME_LIMIT), build_result, None).priorities
-    return audit(problem, read, *_threshold_for(problem, read, threshold), best_steps)
-
-
-def explain(
-    instance: Instance,
-    solution: Assignment,
-    *,
-    item: str | None = None,
-    platform: str | None = None,
-    threshold: float | str | None = None,
-) -> Explanation:
-    """Why an item is not somewhere better, or what holds at a platform."""
-    problem = load(instance)
-    if item is not None and platform is not None:
-        raise InvalidInputError(
-            Fault("--item and --platform are both given.", "Ask about one at a time.")
-        )
-    read = as_solution(solution, problem)
-    least, source = _threshold_for(problem, read, threshold)
-    audited = audit(problem, Solution(read.pairs, warnings=read.warnings), least, source)
-    if audited.reasons:
-        raise RuleError(*audited.reasons)
-    warnings = audited.warnings
-    if read.result is not None and read.result.fingerprint not in (None, problem.fingerprint):
-        warnings = [
-            *warnings,
-            Fault("The result was made for another instance.", "Solve this one again."),
-        ]
-
-    explainer = Explainer(problem, np.sort(locate(problem, read.pairs)), least)
-    if item is not None:
-        found: dict[str, object] = {
-            "item": explainer.item(_number_of("item", item, problem.item_index))
-        }
-    elif platform is not None:
-        number = _number_of("platform", platform, problem.platform_index)
-        found = {"platform": problem.platforms[number], "counts": explainer.platform(number)}
-    else:
-        found = {"counts": explainer.binding()}
-    shared = {
-        "threshold": least,
-        "threshold_source": source,
-        "cost": audited.cost,
-        "utility": audited.utility,
-    }
-    return Explanation.model_validate(shared | found | {"warnings": warnings})
+    return audit(problem, read, *threshold_for(problem, read, threshold), best_steps)
 
 
 def validate_files(
@@ -134,7 +86,7 @@ def overview(
     )
 
 
-def _threshold_for(
+def threshold_for(
     problem: Problem, solution: Solution, given: float | str | None
 ) -> tuple[float | None, ThresholdSource | None]:
     if given is None and solution.result is not None and solution.result.threshold is not None:
@@ -150,12 +102,3 @@ def _threshold_for(
         raise UndecidedError(*most.reasons, "Give --threshold as a number.")
     # Where the rules allow nothing at all, the assignment breaks one whatever the threshold.
     return most.threshold, source
-
-
-def _number_of(noun: str, name: str, index: dict[str, int]) -> int:
-    if (name := composed(name)) in index:
-        return index[name]
-    fix = did_you_mean(name, index, "Check its spelling.")
-    raise InvalidInputError(
-        Fault(f"{quoted(name)} is not one of the {noun}s.", fix, place=f"--{noun}")
-    )

@@ -9,6 +9,7 @@ from typing import Generic, Literal, TypeVar
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
 from ccmu_cli.checks.kept_result import KeptResult
 from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.explanation import Explanation
 from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.phrases import listing, number, percent, quoted
 from ccmu_cli.model.problem import Problem
@@ -19,7 +20,7 @@ from ccmu_cli.solvers.jobs.build_result import build_frontier, build_result
 from ccmu_cli.solvers.jobs.job import Job, Snapshot
 from ccmu_cli.solvers.jobs.worker.supervisor import supervise, warm_up
 
-Outcome = TypeVar("Outcome", Result, Frontier)
+Outcome = TypeVar("Outcome", Result, Frontier, Explanation)
 
 GAP = 1e-4
 TIME_LIMIT = 60.0
@@ -112,12 +113,16 @@ def frontier(
 def run(
     job: Job, finish: Callable[[Job, Snapshot, float], Outcome], progress: Progress | None
 ) -> Outcome:
-    _require_amount("--time-limit", job.time_limit)
-    snapshot, seconds = supervise(job, (lambda now: progress(_in_words(now))) if progress else None)
+    snapshot, seconds = watch(job, progress)
     outcome = finish(job, snapshot, seconds)
     if snapshot.stopped in ("interrupt", "terminate"):
         raise Interrupted(outcome)
     return outcome
+
+
+def watch(job: Job, progress: Progress | None) -> tuple[Snapshot, float]:
+    _require_amount("--time-limit", job.time_limit)
+    return supervise(job, (lambda now: progress(_in_words(now))) if progress else None)
 
 
 def reach(

@@ -15,6 +15,7 @@ from ccmu_cli.checks.item_checks import MOST_LISTED
 from ccmu_cli.checks.outcomes import compare_steps, ordered_steps
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.explanation import ThresholdSource
 from ccmu_cli.model.phrases import number
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import (
@@ -26,8 +27,6 @@ from ccmu_cli.model.result import (
     Result,
     relative_gap,
 )
-
-ThresholdSource = Literal["flag", "result", "file"]
 
 AGREEMENT = 2e-9
 """Two figures agree within this share of the costs involved."""

@@ -39,6 +39,18 @@ class KeptResult:
         had[edges[edges >= 0]] = True
         return cls(platforms, places >= 0, np.maximum(places, 0), had, move_cost)
 
+    @classmethod
+    def behind(cls, problem: Problem, solution: Solution) -> KeptResult | None:
+        """The result that a solution was revised from, if it says so."""
+        if solution.result is None or (revision := solution.result.revision) is None:
+            return None
+        gained = {(move.item, move.new) for move in revision.moves}
+        arrived = set(revision.arrived)
+        pairs = [pair for pair in solution.pairs if pair not in gained and pair[0] not in arrived]
+        pairs += [(move.item, move.old) for move in revision.moves if move.old is not None]
+        returning = [item for item in problem.items if item not in arrived]
+        return cls.of(problem, Solution(pairs, unassigned=returning), revision.move_cost)
+
     def compared_with(self, problem: Problem, assignment: list[Pair]) -> Revision:
         now = _by_item((pair.item, pair.platform) for pair in assignment)
         moves = [

@@ -9,7 +9,10 @@ from ccmu_cli.commands.shared import options
 
 
 @click.command(
-    epilog=options.example("ccmu explain schools.yaml --solution result.json --item ana")
+    epilog=options.example(
+        "ccmu explain schools.yaml --solution result.json --item ana",
+        "ccmu explain schools.yaml --solution result.json --all -o letters.csv",
+    )
 )
 @options.file
 @click.option(
@@ -19,27 +22,71 @@ from ccmu_cli.commands.shared import options
     required=True,
     help="The assignment to explain.",
 )
-@click.option(
-    "--item", metavar="ID", help="What keeps this item from each platform that it prefers."
-)
+@click.option("--item", metavar="ID", help="What it would take to give this item a better choice.")
 @click.option("--platform", metavar="ID", help="This platform's counts, costs and binding rules.")
+@click.option(
+    "--all", "everyone", is_flag=True, help="A paragraph for each item, fit for a mail merge."
+)
 @options.threshold
+@options.time_limit()
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    metavar="OUT",
+    type=options.PATH,
+    multiple=True,
+    help="Write a .json file; with --all, also .csv or .xlsx. May be repeated.",
+)
 @options.strict
 @options.manners
 def explain(
-    file: Path, solution: Path, strict: bool, as_json: bool, quiet: bool, **question: Any
+    file: Path,
+    solution: Path,
+    outputs: tuple[Path, ...],
+    strict: bool,
+    as_json: bool,
+    quiet: bool,
+    **question: Any,
 ) -> int:
     """Say why an item is not somewhere better.
 
-    With neither --item nor --platform, list the hard rules that bind.
+    With none of --item, --platform and --all, list the hard rules that bind.
     """
-    from ccmu_cli import api
-    from ccmu_cli.commands.shared.messages import Messages
-    from ccmu_cli.report.terminal.checks import show_explanation
+    from contextlib import ExitStack
 
-    messages = Messages(as_json, quiet, strict)
-    with messages.progress() as progress:
-        explanation = api.explain(api.load(file, progress=progress), solution, **question)
-    messages.heed(explanation.warnings)
-    messages.tell(explanation, show_explanation)
-    return 0
+    from ccmu_cli import api
+    from ccmu_cli.api.explaining import input_warnings
+    from ccmu_cli.api.loading import as_solution
+    from ccmu_cli.commands.shared.messages import INTERRUPTED, Messages
+    from ccmu_cli.files.atomic_write import check_outputs, write_files
+    from ccmu_cli.report.formats import render_explanation
+    from ccmu_cli.report.terminal.explanation import show_explanation
+    from ccmu_cli.solvers.jobs.termination import termination
+
+    messages, code = Messages(as_json, quiet, strict), 0
+    formats = (".json", *(options.TABLE_FORMATS if question["everyone"] else ()))
+    with ExitStack() as until_told:
+        with messages.progress() as progress:
+            problem = api.load(file, progress=progress)
+            check_outputs(outputs, formats, [file, solution, *problem.inputs])
+            read = as_solution(solution, problem)
+            messages.heed(input_warnings(problem, read))
+            until_told.enter_context(termination.deferred())
+            try:
+                explanation = api.explain(problem, read, progress=progress, **question)
+            except api.Interrupted as interrupted:
+                if not isinstance(interrupted.result, api.Explanation):
+                    raise
+                explanation, code = interrupted.result, INTERRUPTED
+            write_files(
+                {
+                    path: render_explanation(problem, explanation, path.suffix.lower())
+                    for path in outputs
+                }
+            )
+        messages.tell(
+            explanation, lambda out, shown: show_explanation(out, problem, shown, bool(outputs))
+        )
+        messages.wrote(outputs)
+    return code

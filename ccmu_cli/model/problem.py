@@ -197,6 +197,10 @@ class Problem:
         return bool((self.original != np.arange(len(self.platforms))).any())
 
     @property
+    def has_costs(self) -> bool:
+        return bool(self.counters.curves.source.any()) or any(rule.costs for rule in self.sums)
+
+    @property
     def has_priorities(self) -> bool:
         """Whether something is settled before the threshold."""
         return self.assign == "most" or self.floor == "max" or self.profile is not None

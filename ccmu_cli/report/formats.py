@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from pydantic import BaseModel
 
+from ccmu_cli.model.explanation import Explanation
 from ccmu_cli.model.frontier import Frontier, Point
 from ccmu_cli.model.overview import Bench, BenchRow
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.report import spreadsheets
+from ccmu_cli.report.letters import letter_rows
 from ccmu_cli.report.people import people_rows
 from ccmu_cli.report.summary.report import Report
 from ccmu_cli.report.workbook import Sheet, escaped, to_xlsx
@@ -52,6 +54,13 @@ def render_frontier(problem: Problem, frontier: Frontier, suffix: str) -> bytes 
     if not frontier.points:
         return None
     return render_table("frontier", Sheet(spreadsheets.record_rows(frontier.points, Point)), suffix)
+
+
+def render_explanation(problem: Problem, explanation: Explanation, suffix: str) -> bytes:
+    if suffix == ".json":
+        return to_json(explanation)
+    rows = letter_rows(problem, explanation.letters)
+    return render_table("explanations", Sheet(rows, has_prose=True), suffix)
 
 
 def render_bench(bench: Bench, suffix: str) -> bytes:

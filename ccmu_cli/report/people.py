@@ -18,7 +18,7 @@ _NUMERAL = re.compile(r"(0|-?[1-9]\d{0,8}|-?(0|[1-9]\d{0,8})\.\d{0,3}[1-9])?", r
 
 def people_rows(report: Report) -> Iterator[Sequence[Any]]:
     problem, statistics = report.problem, report.statistics
-    headings, columns, items = _own_table(problem)
+    headings, columns, items = own_table(problem)
     places: list[list[str]] = [[] for _ in problem.items]
     choices: list[list[int | str]] = [[] for _ in problem.items]
     pairs = statistics.ranks, statistics.item, statistics.platform
@@ -29,7 +29,7 @@ def people_rows(report: Report) -> Iterator[Sequence[Any]]:
     if statistics.has_preferences:
         added["Assigned choice"] = list(map(_in_one_cell, choices))
     taken = {heading.casefold() for heading in headings}
-    yield [*headings, *(_unused(heading, taken) for heading in added)]
+    yield [*headings, *(unused_heading(heading, taken) for heading in added)]
     for row, item in enumerate(items):
         yield [
             *(column[row] for column in columns),
@@ -49,7 +49,7 @@ def roster_rows(report: Report) -> Iterator[Sequence[Any]]:
             yield name, None, "(closed)" if statistics.closed[platform] else "(empty)"
 
 
-def _own_table(problem: Problem) -> tuple[list[str], list[list[Any]], Sequence[int]]:
+def own_table(problem: Problem) -> tuple[list[str], list[list[Any]], Sequence[int]]:
     """The headings, the columns, and each row's item. Inline items are made into a table."""
     if (people := problem.people) is not None:
         columns = []
@@ -76,7 +76,7 @@ def _in_one_cell(values: Sequence[int | str]) -> int | str | None:
     return "; ".join(map(str, values)) if len(values) > 1 else next(iter(values), None)
 
 
-def _unused(heading: str, taken: set[str]) -> str:
+def unused_heading(heading: str, taken: set[str]) -> str:
     """A table from an earlier run has these headings already."""
     while heading.casefold() in taken:
         heading += " (new)"

@@ -75,6 +75,17 @@ def test_each_count_is_as_told(seed):
             assert not told.binding or has_pole or told.count in (low, high) or high < math.inf
 
 
+def test_the_sums_at_a_platform(ccmu, write, tiny):
+    for item, amount in zip(tiny["items"], (1, 2, 4), strict=True):
+        item["numbers"] = {"credits": amount}
+    path = write("a.yaml", tiny | {"rules": [{"sum": "credits", "max": 6}]})
+    ccmu("solve", path, "-o", "r.json")
+    (total,) = ccmu("explain", path, "--solution", "r.json", "--json").json["totals"]
+    assert (total["platform"], total["value"], total["binding"]) == ("field", 6, ["max 6"])
+    out = ccmu("explain", path, "--solution", "r.json", "--platform", "field").out
+    assert "The average credits is 3." in out
+
+
 def test_a_tie_is_called_one(ccmu, write):
     path = write(
         "a.yaml",

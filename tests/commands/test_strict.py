@@ -9,7 +9,7 @@ COMMANDS = [
     "export -o out.json",
     "validate",
     "validate --solution r.json",
-    "explain --solution r.json",
+    "explain --solution r.json --all -o out.csv",
 ]
 
 

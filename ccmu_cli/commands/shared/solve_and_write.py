@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ccmu_cli.api import Interrupted, load
+from ccmu_cli.api.explaining import price_of_fairness
 from ccmu_cli.api.loading import as_solution
 from ccmu_cli.commands.shared.messages import EXIT_CODES, INTERRUPTED, Messages
 from ccmu_cli.commands.shared.options import OUTCOME_FORMATS, TABLE_FORMATS
@@ -22,6 +23,8 @@ from ccmu_cli.report.terminal.frontier import show_frontier
 from ccmu_cli.report.terminal.result import show_result
 from ccmu_cli.solvers.jobs.termination import termination
 from ccmu_cli.solvers.jobs.worker.supervisor import warm_up
+
+_FOR_READING = (".html", ".xlsx")
 
 
 def solve_and_write(
@@ -38,6 +41,8 @@ def solve_and_write(
     _check_outputs(outputs, people, [file, keep or file])
     warm_up()
     formats = {path: path.suffix.lower() for path in (*outputs, people) if path}
+    is_read = not (as_json or quiet) or any(path.suffix.lower() in _FOR_READING for path in outputs)
+    comparison = None
     with ExitStack() as until_told:
         with messages.progress() as progress:
             problem = load(file, progress=progress)
@@ -51,6 +56,9 @@ def solve_and_write(
             try:
                 outcome = work(problem, progress=progress, **settings)
                 code = EXIT_CODES[outcome.status]
+                if isinstance(outcome, Result) and is_read:
+                    is_quick, seconds = ".html" not in formats.values(), settings["time_limit"]
+                    comparison = price_of_fairness(problem, outcome, seconds, is_quick, progress)
             except Interrupted as interrupted:
                 outcome, code = interrupted.result, INTERRUPTED
             progress("Writing")
@@ -59,7 +67,7 @@ def solve_and_write(
                     path: render_frontier(problem, outcome, formats[path]) for path in formats
                 }
             else:
-                report = Report(problem, outcome)
+                report = Report(problem, outcome, comparison)
                 contents = {
                     path: (render_people if path == people else render)(report, suffix)
                     for path, suffix in formats.items()

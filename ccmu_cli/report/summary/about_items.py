@@ -12,7 +12,7 @@ from ccmu_cli.model.phrases import counted, listing, ordinal
 from ccmu_cli.model.result import Result
 from ccmu_cli.report.summary.mix import Attribute
 from ccmu_cli.report.summary.statistics import NOT_LISTED, Outcome, Statistics
-from ccmu_cli.report.summary.wording import have, named, ranging, rounded, share, short
+from ccmu_cli.report.summary.wording import every, have, named, ranging, rounded, share, short
 
 _GROUPS_NAMED, _TELLING_SIZE = 4, 5
 
@@ -25,7 +25,11 @@ def placement(statistics: Statistics) -> str:
     if statistics.takes_several:
         what = ranging(places[statistics.placed], words.platform) + (" each" if placed > 1 else "")
     if placed == size:
-        return f"All {everyone} have {what}." if size > 1 else f"{have(size, words.item)} {what}."
+        return (
+            f"{every(size, words.item)} have {what}."
+            if size > 1
+            else f"{have(size, words.item)} {what}."
+        )
     return f"{placed:,} of {everyone} {'has' if placed == 1 else 'have'} {what}."
 
 

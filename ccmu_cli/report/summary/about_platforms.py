@@ -11,7 +11,7 @@ from ccmu_cli.model.phrases import counted, listing
 from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.report.summary.mix import Mix, Spread
 from ccmu_cli.report.summary.statistics import Statistics
-from ccmu_cli.report.summary.wording import are, have, named, ranging, rounded, short, span
+from ccmu_cli.report.summary.wording import are, every, have, named, ranging, rounded, short, span
 
 _GROUPS_NAMED = 3
 
@@ -20,8 +20,8 @@ def occupancy(statistics: Statistics) -> Iterator[str]:
     problem, loads, full = statistics.problem, statistics.loads, statistics.full
     words, partly = problem.words, (loads > 0) & ~full
     if len(loads) > 1 and full.all():
-        every = counted(len(loads), words.platform)
-        yield f"All {every} are full, with {ranging(loads, words.item)} each."
+        subject = every(len(loads), words.platform)
+        yield f"{subject} are full, with {ranging(loads, words.item)} each."
         return
     if full.any():
         yield (

@@ -46,15 +46,18 @@ class Trade:
         words, down = self.problem.words, int(self.down.sum())
         up = int(self._is_lower(self.wished, self.balanced).sum())
         lost = int((self.wished.placed & ~self.balanced.placed).sum())
-        notes = [f"{lost:,} of them to no place"] * bool(lost) + [f"{up:,} up"] * bool(up)
-        aside = f" ({'; '.join(notes)})" if notes else ""
-        movers = counted(down, words.item)
-        gains = "; ".join(list(self._gains())[:_MOST_GAINS]) or self._saving()
-        if self.is_made:
-            yield f"For balance, {movers} moved down{aside}. In return, {gains}."
-            yield from self._payers()
+        notes = [f"{lost:,} of them to no place"] * bool(lost) + [f"{up:,} moved up"] * bool(up)
+        movers = f"{counted(down, words.item)} moved down"
+        movers += f" ({'; '.join(notes)})" if notes else ""
+        gains = "; ".join(list(self._gains())[:_MOST_GAINS])
+        if not self.is_made:
+            if gains:
+                yield f"Choices came first. If {movers}, {gains}:"
+        elif not down:
+            yield f"The balance cost the {words.items} nothing in choices."
         else:
-            yield f"Choices came first. If {movers} moved down{aside}, {gains}:"
+            yield f"For balance, {movers}. In return, {gains or self._saving()}."
+            yield from self._payers()
 
     def _gains(self) -> Iterator[str]:
         words = self.problem.words
@@ -92,8 +95,7 @@ class Trade:
             score(self.problem, side.chosen, None).cost or 0
             for side in (self.wished, self.balanced)
         )
-        verb = "is" if self.is_made else "would be"
-        return f"the imbalance, as the file measures it, {verb} {_instead(after, before)}"
+        return f"the imbalance, as the file measures it, is {_instead(after, before)}"
 
     def _payers(self) -> Iterator[str]:
         for mix in self._balanced_mixes[:1]:

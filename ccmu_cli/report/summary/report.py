@@ -10,7 +10,7 @@ import numpy as np
 
 from ccmu_cli.checks.audit import locate
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.model.comparison import Comparison
+from ccmu_cli.model.comparison import OFFERS, Comparison
 from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
@@ -87,7 +87,7 @@ class Report:
 
     @cached_property
     def facts(self) -> list[Fact]:
-        problem, result, statistics, trade = self.problem, self.result, self.statistics, self.trade
+        problem, result, statistics = self.problem, self.result, self.statistics
         fared = [(one, self.outcomes(one)) for one in self.attributes[:_ATTRIBUTES_FARED]]
         worst = [
             *about_items.worst_off(statistics),
@@ -97,12 +97,6 @@ class Report:
             *about_platforms.numbers_spread(problem, self.spreads),
             *about_platforms.evenness(problem, self.mixes),
         ]
-        offer = None
-        if trade is not None and not trade.is_made:
-            offer = verdicts.solve_command(problem, str(trade.threshold), result.seed)
-        price = (
-            trade.sentences() if trade else given_up(result) if statistics.has_preferences else ()
-        )
         facts = [
             Fact("Choices", list(about_items.first_choices(statistics))),
             Fact("No place", list(about_items.without_place(statistics, result))),
@@ -110,13 +104,33 @@ class Report:
             Fact("Places", list(about_platforms.occupancy(statistics))),
             Fact("Groups", list(about_items.how_groups_fared(statistics, fared)), essential=2),
             Fact("Mix", mix, essential=len(self.spreads) + 2),
-            Fact("Trade-off", list(price), offer),
+            self._trade_off(),
             Fact("Rules", list(about_platforms.rules_kept(problem))),
             Fact(
                 "Changes", [verdicts.changes(problem, result.revision)] if result.revision else []
             ),
         ]
         return [fact for fact in facts if fact.sentences]
+
+    def _trade_off(self) -> Fact:
+        problem, result, trade = self.problem, self.result, self.trade
+        counters, sentences, offer = problem.counters, [], None
+        if trade is not None:
+            sentences, offer = list(trade.sentences()), None if trade.is_made else trade.threshold
+        elif self.statistics.has_preferences and problem.has_costs and not result.revision:
+            sentences = list(given_up(result))
+            is_at_most = result.max_utility is not None and result.threshold == result.max_utility
+            is_uneven = any(mix.uneven.any() for mix in self.mixes)
+            weighs_mix = counters.curves.source[counters.group >= 0].any()
+            if is_at_most and is_uneven and weighs_mix and problem.profile is None:
+                sentences, offer = (
+                    ["Choices came first. To see what a little would buy:"],
+                    OFFERS[0],
+                )
+        command = (
+            None if offer is None else verdicts.solve_command(problem, str(offer), result.seed)
+        )
+        return Fact("Trade-off", sentences, command)
 
     @cached_property
     def names(self) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Ints, Mask
 from ccmu_cli.model.phrases import counted, listing, number
+from ccmu_cli.model.plurals import plural
 
 _LONGEST_NAME = 40
 
@@ -37,7 +38,12 @@ def span(values: Ints) -> str:
 
 def ranging(values: Ints, noun: str) -> str:
     """`3 to 5 students`."""
-    return f"{span(values)} {counted(int(values.max()), noun).partition(' ')[2]}"
+    return f"{span(values)} {noun if values.max() == 1 else plural(noun)}"
+
+
+def every(count: int, noun: str) -> str:
+    """Of two or more."""
+    return f"Both {plural(noun)}" if count == 2 else f"All {counted(count, noun)}"
 
 
 def have(count: int, noun: str) -> str:

@@ -1,13 +1,13 @@
-"""The findings of validate, explain and bench, in the terminal."""
+"""The findings of validate and bench, in the terminal."""
 
 from __future__ import annotations
 
 from itertools import groupby
 
 from ccmu_cli.checks.audit import Audit
-from ccmu_cli.checks.explanation import Explanation, ItemStory
+from ccmu_cli.model.explanation import Explanation
 from ccmu_cli.model.overview import Bench, Overview, Validation
-from ccmu_cli.model.phrases import counted, listing, number, percent, signed
+from ccmu_cli.model.phrases import counted, number, percent
 from ccmu_cli.report import verdicts
 from ccmu_cli.report.terminal.console import STYLES, Terminal
 
@@ -25,7 +25,6 @@ _STRUCTURES = {
     "laminar": ", laminar (nested)",
     "overlapping": ", overlapping",
 }
-_MOST_OPTIONS = _MOST_COUNTS = 20
 
 
 def show_validation(terminal: Terminal, validation: Validation) -> None:
@@ -71,75 +70,20 @@ def show_audit(terminal: Terminal, audit: Audit) -> None:
         if audit.cost is None
         else verdicts.cost_in_parts(audit.cost, audit.load_cost, audit.group_cost)
     )
-    terminal.facts([("Cost", cost), ("Utility", _utility(audit))])
+    terminal.facts([("Cost", cost), ("Utility", utility_in_words(audit))])
     for claim in audit.claims:
         if claim.verdict != "false":
             style = STYLES["valid" if claim.verdict == "verified" else "unknown"]
             terminal.say((f"{claim.verdict.capitalize()}: ", style), claim.message)
 
 
-def _utility(judged: Audit | Explanation) -> str:
+def utility_in_words(judged: Audit | Explanation) -> str:
     if judged.threshold is None or judged.threshold_source is None:
         return f"{number(judged.utility)} (no threshold)"
     return (
         f"{number(judged.utility)} (threshold {number(judged.threshold)}, "
         f"from {_SOURCES[judged.threshold_source]})"
     )
-
-
-def show_explanation(terminal: Terminal, explanation: Explanation) -> None:
-    terminal.facts(
-        [
-            ("Cost", None if explanation.cost is None else number(explanation.cost)),
-            ("Utility", _utility(explanation)),
-        ]
-    )
-    if explanation.item is not None:
-        _show_story(terminal, explanation.item)
-        return
-    rows = [
-        (
-            f"pool {count.pool}"
-            if count.platform is None
-            else " at ".join(filter(None, (count.group, count.platform))),
-            f"{count.count:,}",
-            number(count.cost, 6),
-            *(
-                "" if change is None else signed(change)
-                for change in (count.one_more, count.one_fewer)
-            ),
-            ", ".join(count.binding),
-        )
-        for count in explanation.counts[:_MOST_COUNTS]
-    ]
-    if rows:
-        terminal.table(
-            ("Where", "Count", "Cost", "One more", "One fewer", "Binding rule"), rows, left=(0, 5)
-        )
-        terminal.rest(len(explanation.counts) - _MOST_COUNTS, "counts")
-    if explanation.platform is None:
-        terminal.say(
-            f"{'These rules bind' if rows else 'No hard limit binds'}. "
-            "Ask about one --item or --platform for more."
-        )
-
-
-def _show_story(terminal: Terminal, story: ItemStory) -> None:
-    places = listing(
-        [f"{platform} (utility {number(utility)})" for platform, utility in story.places.items()]
-    )
-    groups = f" ({', '.join(story.groups)})" if story.groups else ""
-    terminal.line()
-    terminal.say(
-        (story.item, "bold"), f"{groups} {f'is at {places}' if places else 'has no place'}."
-    )
-    if not story.options:
-        terminal.say("It has no better platform to go to.")
-    for option in story.options[:_MOST_OPTIONS]:
-        terminal.line()
-        terminal.say((option.platform, "bold"), f" (utility {number(option.utility)})")
-        terminal.say(option.message, indent=2)
-    terminal.rest(len(story.options) - _MOST_OPTIONS, "platforms")
 
 
 def show_bench(terminal: Terminal, bench: Bench) -> None:

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ccmu_cli.checks.kept_result import KeptResult
+from ccmu_cli.checks.losses import Baseline, Finding
 from ccmu_cli.model.arrays import Floats, Ints
+from ccmu_cli.model.comparison import Comparison
 from ccmu_cli.model.frontier import Point
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Loosening, Priority, Stop
@@ -17,7 +19,8 @@ from ccmu_cli.model.threshold import Threshold
 class Job:
     problem: Problem
     method: str
-    """auto, lp, flow, greedy-ratio, greedy-naive, lp-bound, steps, reach or frontier."""
+    """auto, lp, flow, greedy-ratio, greedy-naive, lp-bound, steps, reach or frontier; or, from a
+    baseline, chains, losses or comparison."""
     threshold: Threshold | None
     time_limit: float
     gap: float = 0.0
@@ -26,6 +29,9 @@ class Job:
     points: int = 0
     wants_bound: bool = True
     """Whether a greedy run solves the LP as well."""
+    baseline: Baseline | None = None
+    asked: Ints | None = None
+    """The edges that `explain` asks about."""
 
 
 @dataclass
@@ -51,6 +57,8 @@ class Snapshot:
     points: list[Point] = field(default_factory=list)
     error: float | None = None
     """How far below the points' line the frontier may lie."""
+    findings: list[Finding] = field(default_factory=list)
+    comparison: Comparison | None = None
     stopped: Stop | None = None
 
 

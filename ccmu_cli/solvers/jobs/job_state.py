@@ -37,7 +37,9 @@ class JobState:
     def translation(self) -> Translation:
         """The hard rules; later also the steps that are settled."""
         problem = self.job.problem
-        translation = translate(problem, self.job.seed, merge=self.job.kept is None)
+        # Moves and pins name one copy of a platform.
+        merge = self.job.kept is None and self.job.asked is None
+        translation = translate(problem, self.job.seed, merge=merge)
         if isinstance(problem.floor, float):
             return with_floor(translation, np.minimum(problem.floor, own_best(problem)))
         return translation

@@ -58,11 +58,8 @@ def _most_utility(state: JobState, start: Settled, goal: Goal, report: Report) -
 
 def _has_work_after(state: JobState) -> bool:
     job = state.job
-    has_costs = bool(job.problem.counters.curves.source.any()) or any(
-        rule.costs for rule in job.problem.sums
-    )
     return job.method not in ("steps", "reach") and (
-        has_costs or job.kept is not None or job.method != "auto"
+        job.problem.has_costs or job.kept is not None or job.method != "auto"
     )
 
 

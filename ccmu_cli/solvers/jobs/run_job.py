@@ -15,12 +15,19 @@ from ccmu_cli.solvers.jobs.job import Job, Send
 from ccmu_cli.solvers.jobs.job_state import JobState
 from ccmu_cli.solvers.jobs.method_choice import METHODS
 from ccmu_cli.solvers.jobs.priorities import settle_priorities
+from ccmu_cli.solvers.jobs.what_if.comparison import compare
+from ccmu_cli.solvers.jobs.what_if.pinning import find_chains, find_losses
 from ccmu_cli.solvers.search.exact_search import Goal
 
 
 def run_job(job: Job, deadline: float, send: Send) -> None:
     state = JobState(job, Goal(job.gap, deadline), send)
-    _answer(state)
+    if job.baseline is None:
+        _answer(state)
+    elif job.asked is None:
+        compare(state, job.baseline)
+    else:
+        (find_chains if job.method == "chains" else find_losses)(state, job.baseline, job.asked)
     if state.goal.seconds_left <= 0:
         state.snapshot.stopped = "time"
     send(state.snapshot)

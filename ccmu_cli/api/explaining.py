@@ -1,0 +1,161 @@
+"""Explaining an assignment, and what its balance cost."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ccmu_cli.api.checking import threshold_for
+from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, load
+from ccmu_cli.api.solving import TIME_LIMIT, Interrupted, watch
+from ccmu_cli.checks import what_holds
+from ccmu_cli.checks.audit import Solution, audit, locate
+from ccmu_cli.checks.checker import checked
+from ccmu_cli.checks.explanation import Explainer, better_edges
+from ccmu_cli.checks.kept_result import KeptResult
+from ccmu_cli.checks.losses import Baseline, Finding
+from ccmu_cli.files.text import composed
+from ccmu_cli.model.arrays import Ints
+from ccmu_cli.model.comparison import Comparison
+from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError
+from ccmu_cli.model.explanation import Explanation
+from ccmu_cli.model.phrases import did_you_mean, listing, quoted
+from ccmu_cli.model.plurals import plural
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Result, Stop
+from ccmu_cli.report.letters import missed_edges, write_letters
+from ccmu_cli.solvers.jobs.job import Job
+
+_COMPARING_SHARE = 0.1
+"""Of the solve's time limit."""
+_QUICK_EDGES, _QUICK_SECONDS, _MOST_EDGES = 100_000, 3.0, 2_000_000
+
+
+def explain(
+    instance: Instance,
+    solution: Assignment,
+    *,
+    item: str | None = None,
+    platform: str | None = None,
+    everyone: bool = False,
+    threshold: float | str | None = None,
+    time_limit: float = TIME_LIMIT,
+    progress: Progress | None = None,
+) -> Explanation:
+    """Why an item, or each item, is not somewhere better; or what holds at a platform."""
+    problem = load(instance)
+    asked = {"--item": item is not None, "--platform": platform is not None, "--all": everyone}
+    if len(flags := [flag for flag, is_given in asked.items() if is_given]) > 1:
+        message = f"{listing(flags)} are given together."
+        raise InvalidInputError(Fault(message, "Ask one question at a time."))
+    read = as_solution(solution, problem)
+    least, source = threshold_for(problem, read, threshold)
+    audited = audit(problem, Solution(read.pairs), least, source)
+    if audited.reasons:
+        raise RuleError(*audited.reasons)
+    chosen = np.sort(locate(problem, read.pairs))
+    baseline = Baseline(problem, chosen, least, KeptResult.behind(problem, read))
+
+    found: dict[str, Any]
+    if item is not None:
+        number = _number_of("--item", problem.words.item, item, problem.item_index)
+        edges = (edges := better_edges(baseline))[problem.edges.item[edges] == number]
+        findings, stop = _ask("chains", baseline, edges, time_limit, progress)
+        story = Explainer(baseline).item(number, edges, findings)
+        found = {
+            "item": story,
+            "notes": [*what_holds.item_notes(baseline, number)],
+            "stopped": stop,
+        }
+    elif everyone:
+        findings, stop = _ask(
+            "losses", baseline, edges := missed_edges(baseline), time_limit, progress
+        )
+        found = {"letters": write_letters(baseline, edges, findings), "stopped": stop}
+    else:
+        found = _what_holds(baseline, platform)
+    explanation = Explanation(
+        threshold=least,
+        threshold_source=source,
+        cost=audited.cost,
+        utility=audited.utility,
+        warnings=input_warnings(problem, read),
+        **found,
+    )
+    if explanation.stopped in ("interrupt", "terminate"):
+        raise Interrupted(explanation)
+    return explanation
+
+
+def input_warnings(problem: Problem, solution: Solution) -> list[Fault]:
+    warnings, result = [*problem.warnings, *solution.warnings], solution.result
+    if result is not None and result.fingerprint not in (None, problem.fingerprint):
+        warnings.append(Fault("The result was made for another instance.", "Solve this one again."))
+    return warnings
+
+
+def price_of_fairness(
+    problem: Problem, result: Result, time_limit: float, is_quick: bool, progress: Progress | None
+) -> Comparison | None:
+    """None where nothing is traded, or where finding out would hold up the answer."""
+    edges = problem.edges
+    if not (result.has_assignment and problem.has_costs and result.threshold is not None):
+        return None
+    if result.method != "auto" or result.revision or result.stopped not in (None, "time"):
+        return None
+    seconds = _COMPARING_SHARE * min(time_limit, 10 * TIME_LIMIT)
+    if is_quick:
+        seconds = min(seconds, _QUICK_SECONDS)
+    if len(edges) > (_QUICK_EDGES if is_quick else _MOST_EDGES) or (
+        is_quick and result.seconds > seconds
+    ):
+        return None
+    if not edges.listed.any() or edges.utility.min() == edges.utility.max() or problem.profile:
+        return None
+    chosen = np.sort(locate(problem, [(pair.item, pair.platform) for pair in result.assignment]))
+    baseline = Baseline(problem, chosen, result.threshold)
+    job = Job(problem, "comparison", None, seconds, seed=result.seed, baseline=baseline)
+    snapshot, _ = watch(job, progress and (lambda _: progress("Pricing the balance")))
+    if snapshot.stopped in ("interrupt", "terminate"):
+        raise Interrupted(result)
+    if snapshot.comparison is not None:
+        checked(problem, snapshot.comparison.edges, None)
+    return snapshot.comparison
+
+
+def _ask(
+    method: str, baseline: Baseline, edges: Ints, time_limit: float, progress: Progress | None
+) -> tuple[Sequence[Finding], Stop | None]:
+    if not len(edges):
+        return [], None
+    job = Job(baseline.problem, method, None, time_limit, kept=baseline.kept)
+    snapshot, _ = watch(replace(job, baseline=baseline, asked=edges), progress)
+    findings = snapshot.findings or [Finding()] * len(edges)
+    if snapshot.stopped in (None, "time"):
+        return findings, None if all(finding.is_proven for finding in findings) else "time"
+    return findings, snapshot.stopped
+
+
+def _what_holds(baseline: Baseline, platform: str | None) -> dict[str, Any]:
+    problem, number = baseline.problem, None
+    found: dict[str, Any] = {}
+    if platform is not None:
+        number = _number_of("--platform", problem.words.platform, platform, problem.platform_index)
+        notes = list(what_holds.platform_notes(baseline, number))
+        found = {"platform": problem.platforms[number], "notes": notes}
+    return found | {
+        "counts": what_holds.counts_at(baseline, number),
+        "totals": what_holds.totals_at(baseline, number),
+    }
+
+
+def _number_of(flag: str, noun: str, name: str, index: dict[str, int]) -> int:
+    if (name := composed(name)) in index:
+        return index[name]
+    fix = did_you_mean(name, index, "Check its spelling.")
+    raise InvalidInputError(
+        Fault(f"{quoted(name)} is not one of the {plural(noun)}.", fix, place=flag)
+    )

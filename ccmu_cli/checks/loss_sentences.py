@@ -1,0 +1,113 @@
+"""Tells a coordinator the chain of moves that a pin sets off, and what is lost by it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import zip_longest
+
+import numpy as np
+
+from ccmu_cli.checks.checker import Score
+from ccmu_cli.checks.losses import Baseline
+from ccmu_cli.checks.outcomes import step_values, utility_levels
+from ccmu_cli.model.arrays import Ints
+from ccmu_cli.model.explanation import Pinned
+from ccmu_cli.model.phrases import counted, listing, number, ordinal, signed
+from ccmu_cli.model.result import Move, Step
+
+_MOVES_TOLD, _PARTS_TOLD = 8, 4
+
+
+def chain_of(baseline: Baseline, changed: Ints, edge: int) -> list[Move]:
+    """From the pinned edge on, each move makes room for the one before, as far as that goes."""
+    problem, edges = baseline.problem, baseline.problem.edges
+    sides: dict[int, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    changed = changed[np.argsort(changed != edge, kind="stable")]
+    for other, is_new in zip(changed.tolist(), ~np.isin(changed, baseline.chosen), strict=True):
+        sides[edges.item[other]][int(is_new)].append(problem.platforms[edges.platform[other]])
+    left = [
+        Move(item=problem.items[item], old=old, new=new)
+        for item, both in sides.items()
+        for old, new in zip_longest(*both)
+    ]
+    chain = [left.pop(0)]
+    while left:
+        chain.append(left.pop(next((k for k, m in enumerate(left) if m.old == chain[-1].new), 0)))
+    return chain
+
+
+def tell_chain(baseline: Baseline, moves: list[Move]) -> str:
+    """The first move is the item's own, and goes without saying."""
+    told = [
+        f"{move.item} to lose {move.old}"
+        if move.new is None
+        else f"{move.item} to join {move.new}"
+        if move.old is None
+        else f"{move.item} to move from {move.old} to {move.new}"
+        for move in moves[1:]
+    ]
+    if not told:
+        return f"No other {baseline.problem.words.item} would have to move."
+    return f"The best way needs {listing(told, _MOVES_TOLD)}."
+
+
+def tell_loss(baseline: Baseline, pinned: Pinned, other: Ints, after: Score) -> str:
+    words, fall = baseline.problem.words, number(-(pinned.utility_change or 0), 6)
+    match pinned.loss:
+        case "most":
+            k, old, new = _first_difference(baseline, other, "most")
+            place = f"a {ordinal(k + 1)} place" if k else "a place"
+            return f"Then {counted(new, words.item)} would have {place}, {_instead(old)}."
+        case "floor":
+            _, old, new = _first_difference(baseline, other, "floor")
+            return f"Then the worst off would score {number(new, 6)}, {_instead(old)}."
+        case "profile":
+            k, old, new = _first_difference(baseline, other, "profile")
+            level = number(utility_levels(baseline.problem)[k], 6)
+            return f"Then {counted(new, 'place')} would have a score of {level}, {_instead(old)}."
+        case "threshold":
+            least = number(baseline.threshold or 0, 7)
+            return f"Then the total score would fall by {fall}, below the threshold of {least}."
+        case "moves":
+            old, new = map(baseline.moves, (baseline.chosen, other))
+            return f"That makes {counted(new, 'move')} since the kept result, {_instead(old)}."
+        case "cost":
+            return _tell_cost(baseline, pinned, other, after)
+        case "utility":
+            return f"The balance would be as good, but the total score would fall by {fall}."
+        case "tie":
+            return "That is just as good: a tie, which the seed decided."
+    return "Nothing would be lost: that is better than this assignment."
+
+
+def _instead(old: float) -> str:
+    return f"instead of {number(old, 6)}"
+
+
+def _first_difference(baseline: Baseline, other: Ints, step: Step) -> tuple[int, float, float]:
+    problem = baseline.problem
+    both = (step_values(problem, edges, step) for edges in (baseline.chosen, other))
+    pairs = [(k, old, new) for k, (old, new) in enumerate(zip_longest(*both, fillvalue=0.0))]
+    from_the_end = step == "profile" and problem.profile == "generous"
+    return next(pair for pair in (pairs[::-1] if from_the_end else pairs) if pair[1] != pair[2])
+
+
+def _tell_cost(baseline: Baseline, pinned: Pinned, other: Ints, after: Score) -> str:
+    problem, now = baseline.problem, baseline.score
+    if pinned.cost_change is None:
+        return "Then the cost would rise past what can be computed."
+    if pinned.cost_change <= baseline.cost_noise:
+        more = counted(baseline.moves(other) - baseline.moves(baseline.chosen), "move")
+        return f"That adds {more} since the kept result, which the balance does not repay."
+    rises = [
+        (rise, f"{problem.counter_name(c)} from {now.counts[c]:,} to {after.counts[c]:,}")
+        for c in np.flatnonzero(after.costs > now.costs).tolist()
+        for rise in [after.costs[c] - now.costs[c]]
+    ]
+    for rule, old, new in zip(problem.sums, now.sum_costs, after.sum_costs, strict=True):
+        rises += [
+            (new[p] - old[p], f"{rule.name} at {problem.platforms[p]}")
+            for p in np.flatnonzero(new > old + baseline.cost_noise).tolist()
+        ]
+    parts = listing([part for _, part in sorted(rises, reverse=True)], _PARTS_TOLD)
+    return f"Then the balance would be worse (cost {signed(pinned.cost_change)}): {parts}."

@@ -1,0 +1,99 @@
+"""Judges another assignment against a given one, on each aim in the order in which they count."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import get_args
+
+import numpy as np
+
+from ccmu_cli.checks.checker import UTILITY_SLACK, Score, score
+from ccmu_cli.checks.kept_result import KeptResult
+from ccmu_cli.checks.outcomes import compare_steps, ordered_steps, places, step_values
+from ccmu_cli.model.arrays import Ints
+from ccmu_cli.model.explanation import Loss
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Priority
+
+LOSSES: tuple[Loss, ...] = get_args(Loss)
+_EQUAL_COSTS = 2e-9
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What is lost at the least if one edge must be chosen."""
+
+    loss: Loss = "unknown"
+    is_proven: bool = False
+    changed: Ints | None = None
+    """The edges in which an assignment with that loss differs from the given one."""
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The assignment that is explained, and what it was asked to meet."""
+
+    problem: Problem
+    chosen: Ints
+    threshold: float | None
+    kept: KeptResult | None = None
+
+    @cached_property
+    def score(self) -> Score:
+        return score(self.problem, self.chosen, self.threshold)
+
+    @cached_property
+    def steps(self) -> list[Priority]:
+        return [
+            Priority(step=step, values=step_values(self.problem, self.chosen, step), proven=False)
+            for step in ordered_steps(self.problem)
+        ]
+
+    @cached_property
+    def cost_noise(self) -> float:
+        """It scales with the costs in play, but not with a constant added to them."""
+        now, counters = self.score, self.problem.counters
+        at_low = counters.curves.values[counters.curves.start + counters.low]
+        varying = float(
+            np.abs(now.costs - at_low).sum() + sum(np.abs(c).sum() for c in now.sum_costs)
+        )
+        return _EQUAL_COSTS * min(varying, now.size) + 1e-13 * now.size
+
+    @cached_property
+    def utility_noise(self) -> float:
+        return UTILITY_SLACK * float(np.abs(self.problem.edges.utility[self.chosen]).sum())
+
+    def loss_of(self, other: Ints) -> Loss:
+        scored = score(self.problem, other, None)
+        if scored.violations:
+            return "rule"
+        if difference := compare_steps(self.problem, other, self.steps):
+            return "nothing" if difference[1] else difference[0].step
+        if self.threshold is not None and scored.utility < self.threshold - self.utility_noise:
+            return "threshold"
+        more_moves = self.moves(other) - self.moves(self.chosen)
+        price = self.kept.move_cost if self.kept else None
+        if more_moves and price is None:
+            return "moves" if more_moves > 0 else "nothing"
+        dearer = _cost(scored) - _cost(self.score) + (price or 0) * more_moves
+        return self.loss_by(dearer, scored.utility - self.score.utility)
+
+    def loss_by(self, cost_change: float, utility_change: float) -> Loss:
+        """Of an assignment that is equal on every earlier aim."""
+        if abs(cost_change) > self.cost_noise + 1e-13 * abs(cost_change):
+            return "cost" if cost_change > 0 else "nothing"
+        if abs(utility_change) > self.utility_noise:
+            return "utility" if utility_change < 0 else "nothing"
+        return "tie"
+
+    def moves(self, edges: Ints) -> int:
+        """From the result that was given to --keep."""
+        if (kept := self.kept) is None:
+            return 0
+        held = np.maximum(places(self.problem, edges), kept.places)
+        return int((held - places(self.problem, edges[kept.had[edges]]))[kept.returning].sum())
+
+
+def _cost(scored: Score) -> float:
+    return 1e300 if scored.cost is None else scored.cost

@@ -1,0 +1,154 @@
+"""What holds at a platform or for an item: counts, sums, and the rules that bind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ccmu_cli.checks.losses import Baseline
+from ccmu_cli.checks.outcomes import ROUNDING, floor_of, own_best
+from ccmu_cli.model.arrays import Ints
+from ccmu_cli.model.explanation import Count, Total
+from ccmu_cli.model.phrases import counted, listing, number
+from ccmu_cli.model.problem import NO_LIMIT
+
+_MOST_SETS = 10
+
+
+def counts_at(baseline: Baseline, platform: int | None) -> list[Count]:
+    """With no platform, those anywhere at which a rule binds."""
+    counters, pools, counts = (
+        baseline.problem.counters,
+        baseline.problem.pool_platforms,
+        baseline.score.counts,
+    )
+    if platform is None:
+        which = (counts == counters.low) | (counts == counters.high) | (counts == counters.minimum)
+    else:
+        in_pool = np.isin(counters.pool, pools.owners[pools.entries == platform])
+        which = (counters.platform == platform) | in_pool
+    found = (_count(baseline, counter) for counter in np.flatnonzero(which).tolist())
+    return [count for count in found if count.binding or platform is not None]
+
+
+def totals_at(baseline: Baseline, platform: int | None) -> list[Total]:
+    problem, now, edges, totals = baseline.problem, baseline.score, baseline.problem.edges, []
+    for rule, values, costs in zip(problem.sums, now.sums, now.sum_costs, strict=True):
+        noise = ROUNDING * np.abs(rule.weights).sum()
+        numbers = problem.numbers[rule.number][edges.item[baseline.chosen]]
+        at, width = edges.platform[baseline.chosen][~np.isnan(numbers)], len(values)
+        holders = np.bincount(at, minlength=width)
+        sums = np.bincount(at, numbers[~np.isnan(numbers)], width)
+        for p in range(width) if platform is None else [platform]:
+            limits = (("max", rule.maximum[p]), ("min", rule.minimum[p]))
+            binding = [f"{side} {number(x)}" for side, x in limits if abs(values[p] - x) <= noise]
+            if binding or platform is not None:
+                totals.append(
+                    Total(
+                        platform=problem.platforms[p],
+                        kind=rule.kind,
+                        number=rule.number,
+                        value=values[p],
+                        average=sums[p] / holders[p] if holders[p] else None,
+                        cost=costs[p],
+                        binding=binding,
+                    )
+                )
+    return totals
+
+
+def platform_notes(baseline: Baseline, platform: int) -> Iterator[str]:
+    problem, edges, chosen = baseline.problem, baseline.problem.edges, baseline.chosen
+    here = edges.item[chosen[edges.platform[chosen] == platform]]
+    if len(here):
+        yield f"It has {counted(len(here), problem.words.item)}: {_names(baseline, here, 30)}."
+    copies = np.flatnonzero(problem.original == problem.original[platform])
+    if len(copies) > 1:
+        yield f"It is one of {len(copies):,} copies. Each {problem.words.item} takes at most one."
+    if tags := [tag for tag, platforms in problem.tags.items() if platform in platforms]:
+        yield f"Its tags: {listing(tags)}."
+    for which, state in ((edges.pinned, "Pinned"), (edges.forbidden, "Ruled out")):
+        if len(items := edges.item[which & (edges.platform == platform)]):
+            yield f"{state} here: {_names(baseline, items)}."
+    yield from _sets(baseline, here)
+    for rule in problem.item_rules:
+        if rule.platforms[platform]:
+            who = f"{counted(int(rule.items.sum()), problem.words.item)} may each have"
+            yield f"{who} {_between(rule.minimum, rule.maximum)} {rule.where}, this among them."
+
+
+def item_notes(baseline: Baseline, item: int) -> Iterator[str]:
+    problem, edges = baseline.problem, baseline.problem.edges
+    name, least, most = (
+        problem.items[item],
+        int(problem.least_takes[item]),
+        int(problem.takes[item]),
+    )
+    if most != 1:
+        yield f"{name} takes {_between(least, most)}."
+    if len(pins := edges.platform[edges.pinned & (edges.item == item)]):
+        yield f"{name} is pinned to {listing([problem.platforms[p] for p in pins])}."
+    yield from _sets(baseline, np.array([item]))
+    for rule in problem.item_rules:
+        if rule.items[item]:
+            yield f"{name} may have {_between(rule.minimum, rule.maximum)} {rule.where}."
+    if problem.floor is not None:
+        best = own_best(problem)
+        floor = (
+            floor_of(problem, baseline.chosen, best) if problem.floor == "max" else problem.floor
+        )
+        if floor is not None and -np.inf < best[item] < floor:
+            own = number(best[item], 6)
+            yield f"{name} can score {own} at best, below the floor of {number(floor, 6)}."
+
+
+def _between(least: int, most: int) -> str:
+    if most >= NO_LIMIT:
+        return f"at least {counted(least, 'place')}"
+    start = "exactly" if least == most else f"{least:,} to" if least else "at most"
+    return f"{start} {counted(most, 'place')}"
+
+
+def _names(baseline: Baseline, items: Ints, most: int = 6) -> str:
+    return listing([baseline.problem.items[item] for item in items.tolist()], most)
+
+
+def _sets(baseline: Baseline, items: Ints) -> Iterator[str]:
+    problem = baseline.problem
+    for sets, rule in ((problem.together, "go together"), (problem.apart, "are kept apart")):
+        for k in np.unique(sets.owners[np.isin(sets.entries, items)])[:_MOST_SETS].tolist():
+            yield f"{_names(baseline, sets[k])} {rule}."
+
+
+def _count(baseline: Baseline, counter: int) -> Count:
+    problem, counters = baseline.problem, baseline.problem.counters
+    count, cost = int(baseline.score.counts[counter]), float(baseline.score.costs[counter])
+    curves, changes, poles = counters.curves, [], []
+    for other in (count + 1, count - 1):
+        position = curves.start[counter] + other
+        value = curves.values[position] if 0 <= other <= counters.degree[counter] else np.nan
+        is_known = np.isfinite(value) and not curves.estimated[position]
+        changes.append(float(value - cost) if is_known else None)
+        poles += [f"infinite cost at {other}"] if value == np.inf else []
+    capacity = problem.capacity[counter] if counter < len(problem.platforms) else NO_LIMIT
+    limits = [
+        ("capacity", capacity),
+        ("capacity" if counters.pool[counter] >= 0 else "max", counters.maximum[counter]),
+        ("min", counters.minimum[counter] or -1),
+    ]
+    platform, group, pool = problem.counter_ids(counter)
+    binding = [f"{rule} {limit}" for rule, limit in limits if limit == count] + poles
+    if counters.or_none[counter] and not count:
+        state = "closed: " if group is None else ""
+        binding.append(f"{state}none, or at least {counters.minimum[counter]}")
+    return Count(
+        platform=platform,
+        group=group,
+        pool=pool,
+        count=count,
+        cost=cost,
+        one_more=changes[0],
+        one_fewer=changes[1],
+        binding=binding,
+    )

@@ -1,0 +1,183 @@
+"""explain --all: a paragraph for each item that could be sent as it is, and names no other."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ccmu_cli.checks.explanation import better_edges
+from ccmu_cli.checks.losses import LOSSES, Baseline, Finding
+from ccmu_cli.model.arrays import Ints, Ragged
+from ccmu_cli.model.explanation import Letter, Loss
+from ccmu_cli.model.phrases import capitalised, listing, ordinal
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.report.people import own_table, unused_heading
+from ccmu_cli.report.summary.statistics import NOT_LISTED, Statistics
+
+_PLATFORMS_NAMED = 12
+
+
+def missed_edges(baseline: Baseline) -> Ints:
+    """The better platforms that each item asked for."""
+    edges, wanted = baseline.problem.edges, better_edges(baseline)
+    # With room for another place, an item still does not miss one that it rated 0.
+    lowest = np.zeros(len(baseline.problem.items))
+    np.minimum.at(lowest, edges.item[baseline.chosen], edges.utility[baseline.chosen])
+    is_wish = edges.utility[wanted] > lowest[edges.item[wanted]]
+    missed: Ints = wanted[edges.listed[wanted] & (is_wish | (edges.utility.max(initial=0) <= 0))]
+    return missed
+
+
+def write_letters(baseline: Baseline, missed: Ints, findings: Sequence[Finding]) -> list[Letter]:
+    problem, size = baseline.problem, len(baseline.problem.items)
+    writer = _Writer(baseline)
+    by_rank = np.argsort(writer.statistics.ranks, kind="stable")
+    held = Ragged.from_pairs(writer.statistics.item[by_rank], by_rank, size)
+    wishes = Ragged.from_pairs(problem.edges.item[missed], np.arange(len(missed)), size)
+    return [
+        writer.letter(item, held[item], [(int(missed[k]), findings[k]) for k in wishes[item]])
+        for item in range(size)
+    ]
+
+
+def letter_rows(problem: Problem, letters: Sequence[Letter]) -> Iterator[Sequence[Any]]:
+    """The user's own columns come along, since a mail merge needs the address."""
+    headings, columns, items = own_table(problem)
+    taken = {heading.casefold() for heading in headings}
+    added = (f"Assigned {problem.words.platform}", "Explanation")
+    yield [*headings, *(unused_heading(heading, taken) for heading in added)]
+    done = {-1}
+    for row, item in enumerate(items):
+        if item not in done:
+            done.add(item)
+            places = "; ".join(letters[item].platforms) or None
+            yield [*(column[row] for column in columns), places, letters[item].paragraph]
+
+
+class _Writer:
+    def __init__(self, baseline: Baseline) -> None:
+        self.problem = problem = baseline.problem
+        self.statistics = Statistics(problem, baseline.chosen)
+        self.copies = np.bincount(problem.original, minlength=len(problem.platforms))
+        self.is_open = problem.edges.allowed_degree(len(problem.items)) > 0
+        self.consequences = _consequences(baseline)
+
+    def letter(self, item: int, held: Ints, wishes: list[tuple[int, Finding]]) -> Letter:
+        problem, statistics = self.problem, self.statistics
+        platforms, ranks = statistics.platform[held].tolist(), statistics.ranks[held].tolist()
+        # Of the copies of a platform, the one that is easiest to have speaks for all.
+        families: dict[int, list[tuple[int, Finding]]] = defaultdict(list)
+        for edge, finding in wishes:
+            families[problem.original[problem.edges.platform[edge]]].append((edge, finding))
+        reasons: dict[str, list[int]] = defaultdict(list)
+        for family, members in families.items():
+            edge, finding = max(members, key=lambda member: LOSSES.index(member[1].loss))
+            is_proven = all(other.is_proven for _, other in members)
+            reasons[self._reason(edge, finding.loss, is_proven)].append(family)
+        sentences = [self._opening(item, held)]
+        for reason, missed in reasons.items():
+            was, there = ("was", "there") if len(missed) == 1 else ("were", "at one of them")
+            them = self._families(missed)
+            one = them if len(missed) == 1 else f"one of {them}"
+            sentences.append(reason.format(them=them, one=one, was=was, there=there))
+        return Letter(
+            item=problem.items[item],
+            platforms=[problem.platforms[platform] for platform in platforms],
+            choices=[rank if rank < NOT_LISTED else None for rank in ranks],
+            losses={problem.platforms[problem.edges.platform[e]]: f.loss for e, f in wishes},
+            proven=all(finding.is_proven for _, finding in wishes),
+            paragraph=" ".join(sentences),
+        )
+
+    def _name(self, platform: int) -> str:
+        name = self.problem.platforms[platform]
+        return f"{capitalised(self.problem.words.platform)} {name}" if name.isdigit() else name
+
+    def _families(self, firsts: list[int]) -> str:
+        """`Team` for `Team 1` and its copies."""
+        problem, words = self.problem, self.problem.words
+        names = [problem.platforms[first] for first in firsts]
+        names = [
+            name.rpartition(" ")[0] if self.copies[first] > 1 else name
+            for first, name in zip(firsts, names, strict=True)
+        ]
+        noun = capitalised(words.platforms if len(names) > 1 else words.platform)
+        return f"{noun} " * all(map(str.isdigit, names)) + listing(names, _PLATFORMS_NAMED)
+
+    def _opening(self, item: int, held: Ints) -> str:
+        statistics, words = self.statistics, self.problem.words
+        if not len(held):
+            cause = "" if self.is_open[item] else f" No {words.platform} was open to you."
+            return f"We are sorry that we could not give you a place.{cause}"
+        names, is_silent = [], statistics.has_preferences and not statistics.chose[item]
+        for pair in held.tolist():
+            name, rank = self._name(statistics.platform[pair]), int(statistics.ranks[pair])
+            if self.problem.edges.pinned[statistics.chosen[pair]]:
+                name += " (fixed in advance)"
+            elif statistics.has_preferences and not is_silent:
+                is_listed = rank < NOT_LISTED
+                name += f" (your {ordinal(rank)} choice)" if is_listed else " (not on your list)"
+            names.append(name)
+        text = f"You have been given {listing(names, len(names))}."
+        return f"{text} We had no choices from you." if is_silent else text
+
+    def _reason(self, edge: int, loss: Loss, is_proven: bool) -> str:
+        """A template. It holds none of the platforms' names."""
+        problem, statistics = self.problem, self.statistics
+        if problem.edges.forbidden[edge]:
+            return "{them} {was} not open to you."
+        if loss == "unknown":
+            return "We could not work out in the time allowed what giving you {one} would take."
+        copies = problem.original == problem.original[problem.edges.platform[edge]]
+        state, giving = "", "Giving you {one}"
+        if statistics.full[copies].all():
+            state, giving = "{them} {was} full. ", "Making room for you {there}"
+        elif statistics.closed[copies].all():
+            state, giving = "{them} did not run. ", "Giving you a place {there}"
+        if not is_proven:
+            giving += ", in the best way that we found in the time allowed,"
+        return f"{state}{giving} {_literal(self.consequences[loss])}."
+
+
+def _literal(text: str) -> str:
+    return text.replace("{", "{{").replace("}", "}}")
+
+
+def _consequences(baseline: Baseline) -> dict[Loss, str]:
+    problem = baseline.problem
+    words, counters = problem.words, problem.counters
+    has_cost = counters.curves.source > 0
+    aspects = {
+        "mixed": has_cost[counters.group >= 0].any()
+        or any(rule.costs and rule.kind == "excess" for rule in problem.sums),
+        "filled": has_cost[: len(problem.platforms)].any()
+        or any(rule.costs and rule.kind == "sum" for rule in problem.sums),
+    }
+    evenly = " or ".join(aspect for aspect, counts in aspects.items() if counts)
+    moved = f"meant more changes to places that {words.items} had already been given"
+    dearer = f"left the {words.platforms} less evenly {evenly}" if evenly else moved
+    if evenly and baseline.kept is not None and baseline.kept.move_cost:
+        dearer += f", or {moved}"
+    others_lose = f"would have cost other {words.items} more in their choices than you gained"
+    as_good = (
+        f"would have cost other {words.items} just as much as you gained. "
+        "Between plans that are equally good, a lottery decides"
+    )
+    return {
+        "rule": "was not possible within the rules",
+        "most": f"would have left another {words.item} "
+        + ("short of a place" if (problem.takes > 1).any() else "without a place"),
+        "floor": f"would have left the least well placed {words.item} worse off",
+        "profile": f"would have put more {words.items} in low choices"
+        if problem.profile == "generous"
+        else f"would have left fewer {words.items} with high choices",
+        "threshold": others_lose,
+        "moves": f"would have {moved}",
+        "cost": f"would have {dearer}",
+        "utility": others_lose,
+        "tie": as_good,
+        "nothing": "was possible, with no loss overall",
+    }

@@ -1,0 +1,103 @@
+"""The findings of explain, in the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ccmu_cli.model.explanation import Count, Explanation, ItemStory, Letter, Total
+from ccmu_cli.model.phrases import counted, listing, number, signed
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.report.summary.wording import have, rounded
+from ccmu_cli.report.terminal.checks import utility_in_words
+from ccmu_cli.report.terminal.console import Terminal
+
+_MOST_OPTIONS = _MOST_COUNTS = _MOST_LETTERS = 20
+
+
+def show_explanation(
+    terminal: Terminal, problem: Problem, explanation: Explanation, is_written: bool
+) -> None:
+    if explanation.letters:
+        _show_letters(terminal, problem, explanation.letters, is_written)
+        return
+    if explanation.item is not None:
+        _show_story(terminal, problem, explanation.item, explanation.notes)
+    else:
+        _show_what_holds(terminal, explanation)
+    terminal.line()
+    terminal.facts(
+        [
+            ("Cost", None if explanation.cost is None else number(explanation.cost, 7)),
+            ("Utility", utility_in_words(explanation)),
+        ]
+    )
+
+
+def _show_story(
+    terminal: Terminal, problem: Problem, story: ItemStory, notes: Sequence[str]
+) -> None:
+    places = listing([f"{name} (score {number(u, 6)})" for name, u in story.places.items()], 20)
+    groups = f" ({', '.join(story.groups)})" if story.groups else ""
+    terminal.say(
+        (story.item, "bold"), f"{groups} {f'is at {places}' if places else 'has no place'}."
+    )
+    for note in notes:
+        terminal.say(note)
+    if not story.options:
+        terminal.say(f"There is no better {problem.words.platform} to go to.")
+    for option in story.options[:_MOST_OPTIONS]:
+        terminal.line()
+        terminal.say((option.platform, "bold"), f" (score {number(option.utility, 6)})")
+        terminal.say(option.message, indent=2)
+    terminal.rest(len(story.options) - _MOST_OPTIONS, problem.words.platforms)
+
+
+def _show_letters(
+    terminal: Terminal, problem: Problem, letters: Sequence[Letter], is_written: bool
+) -> None:
+    word, missed = problem.words.item, [letter for letter in letters if letter.losses]
+    for letter in [] if is_written else (missed or letters)[:_MOST_LETTERS]:
+        terminal.say((letter.item, "bold"))
+        terminal.say(letter.paragraph, indent=2)
+        terminal.line()
+    terminal.say(
+        f"{have(len(letters), word)} a paragraph, and {len(missed):,} of them missed a choice."
+    )
+    if unproven := sum(not letter.proven for letter in letters):
+        terminal.say(
+            f"Time ran out for {counted(unproven, word)}, and the paragraphs say so. "
+            "Raise --time-limit."
+        )
+    if not is_written:
+        terminal.say(("To write them all, add -o letters.csv.", "dim"))
+
+
+def _show_what_holds(terminal: Terminal, explanation: Explanation) -> None:
+    if explanation.platform is not None:
+        terminal.say((explanation.platform, "bold"))
+    for note in explanation.notes:
+        terminal.say(note)
+    rows = [*map(_count_row, explanation.counts), *map(_total_row, explanation.totals)]
+    if rows:
+        headings = ("Where", "Count", "Cost", "One more", "One fewer", "Binding rule")
+        terminal.table(headings, rows[:_MOST_COUNTS], left=(0, 5))
+        terminal.rest(len(rows) - _MOST_COUNTS, "counts")
+    for total in explanation.totals if explanation.platform is not None else ():
+        if total.average is not None:
+            terminal.say(f"The average {total.number} is {rounded(total.average)}.")
+    if explanation.platform is None:
+        terminal.say(
+            f"{'These rules bind' if rows else 'No hard limit binds'}. "
+            "Ask about one --item or --platform for more."
+        )
+
+
+def _count_row(count: Count) -> tuple[str, ...]:
+    where = " at ".join(filter(None, (count.group, count.platform))) or f"pool {count.pool}"
+    changes = ("" if step is None else signed(step) for step in (count.one_more, count.one_fewer))
+    return where, f"{count.count:,}", number(count.cost, 6), *changes, ", ".join(count.binding)
+
+
+def _total_row(total: Total) -> tuple[str, ...]:
+    where = f"{total.kind} of {total.number} at {total.platform}"
+    return where, rounded(total.value), number(total.cost, 6), "", "", ", ".join(total.binding)

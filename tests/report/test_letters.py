@@ -1,0 +1,95 @@
+"""explain --all."""
+
+import csv
+
+import openpyxl
+import pytest
+
+import ccmu_cli
+
+
+@pytest.fixture
+def form(ccmu, write):
+    write(
+        "class.csv", "Name,Email\nZoe,z@example.org\n=Ada,a@example.org\nMax,m@example.org\nIda,\n"
+    )
+    instance = {
+        "words": {"item": "{pupil}", "platform": "club"},
+        "items": {"file": "class.csv", "id": "Name"},
+        "platforms": [
+            {"id": "{Kiln}", "capacity": 1},
+            {"id": "Loom", "copies": 2, "capacity": 1},
+            {"id": "Forge", "min": 3, "or_none": True},
+        ],
+        "edges": [
+            *(["Zoe", "{Kiln}", 3], ["Zoe", "Loom", 2], ["=Ada", "{Kiln}", 1]),
+            *(["Max", "Forge", 3], ["Max", "{Kiln}", 2], ["Max", "Loom", 1]),
+        ],
+        "forbidden": [["Max", "{Kiln}"]],
+        "apart": [["Zoe", "Max"]],
+        "assign": "most",
+        "threshold": "max",
+    }
+    assert ccmu("solve", write("a.yaml", instance), "-o", "r.json").code == 0
+    return "explain", "a.yaml", "--solution", "r.json"
+
+
+def test_each_row_has_a_paragraph_that_names_nobody(ccmu, form, tmp_path):
+    assert ccmu(*form, "--all", "-o", "l.csv", "-o", "l.xlsx").code == 0
+    with (tmp_path / "l.csv").open(encoding="utf-8-sig") as stream:
+        rows = list(csv.DictReader(stream))
+    assert list(rows[0]) == ["Name", "Email", "Assigned club", "Explanation"]
+    zoe, ada, max_, ida = paragraphs = [row["Explanation"] for row in rows]
+    assert zoe.endswith(
+        "(your 2nd choice). {Kiln} was full. "
+        "Making room for you there would have left another {pupil} without a place."
+    )
+    assert ada == "You have been given {Kiln} (your 1st choice)."
+    assert "Forge did not run." in max_
+    assert "{Kiln} was not open to you." in max_
+    assert ida == "We are sorry that we could not give you a place. No club was open to you."
+    assert not any(name in text for name in ("Zoe", "Ada", "Max", "Ida") for text in paragraphs)
+    sheet = openpyxl.load_workbook(tmp_path / "l.xlsx").active
+    assert (sheet["A3"].value, sheet["A3"].data_type, sheet["D3"].value) == ("=Ada", "s", ada)
+
+
+def test_where_time_runs_out_it_says_so(ccmu, form):
+    told = ccmu(*form, "--all", "--time-limit", 0, "--json").json
+    zoe = next(letter for letter in told["letters"] if letter["item"] == "Zoe")
+    assert (told["stopped"], zoe["proven"], zoe["losses"]) == ("time", False, {"{Kiln}": "unknown"})
+    assert "in the time allowed" in zoe["paragraph"]
+    assert "Time ran out" in ccmu(*form, "--item", "Zoe", "--time-limit", 0).out
+
+
+def test_the_coordinator_is_told_the_chain_and_the_rules(ccmu, form):
+    out = ccmu(*form, "--item", "Zoe").out
+    assert "Max and Zoe are kept apart." in out
+    assert "needs =Ada to lose {Kiln}. Then 2 {pupil} would have a place, instead of 3." in out
+    assert "closed: none, or at least 3" in ccmu(*form, "--platform", "Forge").out
+    assert "one of 2 copies" in ccmu(*form, "--platform", "Loom 2").out
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--all", "--item", "Zoe"], "one question at a time"),
+        (["--all", "-o", "r.json"], "replace an input"),
+        (["--all", "-o", "class.csv"], "replace an input"),
+        (["--item", "Zoe", "-o", "l.csv"], "names no format"),
+    ],
+)
+def test_bad_usage(ccmu, form, flags, words):
+    run = ccmu(*form, *flags)
+    assert (run.code, words in run.err) == (2, True)
+
+
+def test_every_loss_at_wpi_is_proven_and_agrees_with_a_solve(data):
+    problem = ccmu_cli.load(data / "wpi-2017/instance.yaml")
+    result = ccmu_cli.solve(problem, threshold="max")
+    letters = ccmu_cli.explain(problem, result, everyone=True).letters
+    assert (len(letters), all(letter.proven for letter in letters)) == (928, True)
+    letter = min(
+        (one for one in letters if "cost" in one.losses.values()), key=lambda one: len(one.losses)
+    )
+    story = ccmu_cli.explain(problem, result, item=letter.item).item
+    assert {option.platform: option.pinned.loss for option in story.options} == letter.losses
