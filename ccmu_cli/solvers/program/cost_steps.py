@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -87,12 +89,42 @@ class CostSteps:
 
     def favoured(self, prices: Floats | float) -> Ints:
         """The least count that minimises f(k) − price·k: take each step below the price."""
-        first, last = self.start + self.low, self.start + self.high
-        position = first.copy()
-        for bit in reversed(range(int((last - first).max(initial=0)).bit_length())):
-            further = np.minimum(position + (1 << bit), last)
-            position = np.where(self.slopes[further - 1] < prices, further, position)
-        return position - self.start
+        return self.last_count(lambda slopes, _, prices: slopes < prices, prices)
+
+    def last_count(
+        self, is_taken: Callable[[Floats, Ints, Floats], Mask], data: Floats | float
+    ) -> Ints:
+        """Each counter's count after the steps that pass a test, which come before the others.
+
+        The test is given the costs of some steps, the counts that they lead to, and their
+        counters' data.
+        """
+        order, searched = self._by_room
+        data = np.broadcast_to(data, len(self))[order]
+        count, high, before = self.low[order], self.high[order], self.start[order] - 1
+        for bit in reversed(range(len(searched))):
+            some = slice(searched[bit])
+            further = np.minimum(count[some] + (1 << bit), high[some])
+            passes = is_taken(self.slopes[before[some] + further], further, data[some])
+            count[some] += passes * (further - count[some])
+        counts = np.empty_like(count)
+        counts[order] = count
+        return counts
+
+    @cached_property
+    def _by_room(self) -> tuple[Ints, list[int]]:
+        """The counters from the widest range down, and how many ranges need each bit."""
+        bits = np.frexp(np.maximum(self.high - self.low, 0))[1].astype(np.int8)
+        needing = np.cumsum(np.bincount(bits)[:0:-1])[::-1]
+        return np.argsort(-bits, kind="stable"), needing.tolist()
+
+    def prices_holding(self, counts: Ints) -> tuple[Floats, Floats]:
+        """The least and greatest prices at which each count is favoured."""
+        least = np.where(counts > self.high, np.inf, self.slope_above(counts - 1))
+        most = np.where(counts < self.low, -np.inf, self.slope_above(counts))
+        return np.where(counts > self.low, least, -np.inf), np.where(
+            counts < self.high, most, np.inf
+        )
 
     def within(self, prices: Floats, allowance: float) -> tuple[Ints, Ints]:
         """The counts at which f(k) − price·k is within an allowance of its least."""
@@ -118,7 +150,7 @@ class CostSteps:
         rise = self.values[start + top] - self.values[start + bottom]
         return Runs(counter, bottom, top, rise / (top - bottom))
 
-    @property
+    @cached_property
     def usable(self) -> Mask:
         """The positions in `slopes` of the steps that some counter can take."""
         size = len(self.values) + 1

@@ -17,8 +17,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, offsets
+from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, factorize, offsets
 from ccmu_cli.model.structure import ROOT, Forest, nest
+from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.weighted import WeightedCounters
 
@@ -50,6 +51,13 @@ class Family:
     @cached_property
     def transposed(self) -> Any:
         return self.matrix.T
+
+    @cached_property
+    def single(self) -> Any:
+        """The matrix in single precision."""
+        matrix = self.matrix
+        parts = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+        return sparse.csr_array((matrix.data.astype(np.float32), *parts), shape=matrix.shape)
 
     @cached_property
     def nesting(self) -> Forest:
@@ -137,23 +145,29 @@ class IntegerProgram:
 
     @cached_property
     def degree(self) -> Ints:
-        return np.bincount(self.item, minlength=len(self.item_low))
+        return np.diff(np.searchsorted(self.item, np.arange(len(self.item_low) + 1)))
 
-    @property
+    @cached_property
     def counter_degree(self) -> Ints:
-        return self.counts(np.ones(len(self), dtype=bool))
+        of_cells = np.bincount(self.cell, minlength=self.family.cells)
+        degree: Ints = (self.family.transposed @ of_cells).astype(np.int64)
+        return degree
 
     @cached_property
     def first_edge(self) -> Ints:
         return offsets(self.degree)[:-1]
 
     @cached_property
+    def blocks(self) -> list[Block]:
+        return Block.split(self.degree)
+
+    @cached_property
     def utility_scale(self) -> float:
         """The largest utility, unless that is an outlier such as −1e6 for "never"."""
-        sizes = np.abs(self.utility)
-        sample = sizes[:1000][sizes[:1000] > 0]
+        sample = np.abs(self.utility[:1000][self.utility[:1000] != 0])
+        largest = max(self.utility.max(initial=0), -self.utility.min(initial=0))
         typical = float(np.quantile(sample, 0.25, method="lower")) if len(sample) else math.inf
-        return min(float(sizes.max(initial=0)), 1000 * typical) or 1.0
+        return min(float(largest), 1000 * typical) or 1.0
 
     @cached_property
     def step_range(self) -> tuple[float, float]:
@@ -161,8 +175,11 @@ class IntegerProgram:
         usable = self.steps.usable
         slopes = np.abs(self.steps.slopes[usable])
         slopes = slopes[slopes > 1e-14 * np.abs(self.steps.values[usable])]
-        sizes = np.concatenate((slopes, np.abs(self.cost[self.cost != 0])))
-        return (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
+        smallest, largest = math.inf, 0.0
+        for part in (slopes, *(self.cost[block.edges] for block in self.blocks)):
+            if len(sizes := np.abs(part[part != 0])):
+                smallest, largest = min(smallest, sizes.min()), max(largest, sizes.max())
+        return (float(smallest), float(largest)) if largest else (1.0, 1.0)
 
     @cached_property
     def least_counter_costs(self) -> Floats:
@@ -170,6 +187,15 @@ class IntegerProgram:
 
     def per_item(self, reduce: np.ufunc, values: Any) -> Any:
         return reduce.reduceat(values, self.first_edge) if len(self) else values
+
+    def by_cell(self, values: Floats) -> Any:
+        """A matrix of items by cells. Single precision halves the memory that a product reads."""
+        parts = values.astype(np.float32, copy=False), *self._cell_index
+        return sparse.csr_array(parts, shape=(len(self.item_low), self.family.cells))
+
+    @cached_property
+    def _cell_index(self) -> tuple[Ints, Ints]:
+        return self.cell.astype(np.int32), offsets(self.degree).astype(np.int32)
 
     def cell_loads(self, x: Floats) -> Floats:
         return np.bincount(self.cell, x, self.family.cells).astype(float, copy=False)
@@ -223,10 +249,12 @@ class IntegerProgram:
 
         It scales with the costs in play, but not with a constant added to them.
         """
-        costs = self.steps.between(self.loads(x.astype(float)))
+        used = np.flatnonzero(x if x.dtype == bool else x != 0)
+        of_cells = np.bincount(self.cell[used], x[used], self.family.cells)
+        costs = self.steps.between(self.family.transposed @ of_cells)
         size = float(np.abs(costs).sum())
         varying = min(size, float((costs - self.least_counter_costs).sum()))
-        varying += float(np.abs(self.cost) @ x)
+        varying += float(np.abs(self.cost[used]) @ x[used])
         if self.weighted is not None and x.dtype == bool:
             varying += self.weighted.cost_of(x.astype(bool))
         return COST_TOLERANCE * max(varying, self.step_range[0]) + 1e-14 * (
@@ -294,6 +322,17 @@ class IntegerProgram:
 
     def keep_counters(self, counters: Ints | Mask) -> IntegerProgram:
         return replace(self, family=self.family.take(counters), steps=self.steps.take(counters))
+
+    def compacted(self, kept: Mask | None = None) -> tuple[IntegerProgram, Mask]:
+        """Without the cells and counters that hold no edge, but for those to be kept.
+
+        It also says which counters are left.
+        """
+        cells, cell = factorize(self.cell, self.family.cells)
+        matrix = self.family.matrix[cells]
+        live = np.zeros(len(self.steps), dtype=bool) if kept is None else kept.copy()
+        live[matrix.indices] = True
+        return replace(self, cell=cell, family=Family(matrix)).keep_counters(live), live
 
     def binding_counters(self) -> Mask:
         """Counters with a cost that varies, or a range that an assignment could leave."""

@@ -8,13 +8,18 @@ cost, and equals the LP optimum at the best prices.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask
+from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
+
+SORTED_PER_RANK = 3
+"""With more edges than this for each place, the hopeless ones are dropped before the sort."""
 
 
 @dataclass(frozen=True)
@@ -34,9 +39,21 @@ class Prices:
 
 
 def gains(program: IntegerProgram, prices: Prices) -> Floats:
-    gain: Floats = prices.utility * program.utility
-    gain -= (program.family.matrix @ prices.counters)[program.cell]
-    gain -= program.cost
+    return _gains(program, prices.utility, program.family.matrix @ -prices.counters, slice(None))
+
+
+def block_gains(program: IntegerProgram, prices: Prices) -> Iterator[tuple[Block, Floats]]:
+    """A pass over the gains that stays in the processor's cache, and takes no memory."""
+    of_cells = program.family.matrix @ -prices.counters
+    for block in program.blocks:
+        yield block, _gains(program, prices.utility, of_cells, block.edges)
+
+
+def _gains(program: IntegerProgram, utility_price: float, of_cells: Floats, edges: slice) -> Floats:
+    gain = of_cells.take(program.cell[edges], mode="clip")
+    if utility_price:
+        gain += utility_price * program.utility[edges]
+    gain -= program.cost[edges]
     return gain
 
 
@@ -46,21 +63,44 @@ class Response:
 
     program: IntegerProgram
     prices: Prices
-    gain: Floats
-    chosen: Mask
+    taken: Ints
+    """The edges that the items choose."""
+    taken_gain: Floats
     entry: Floats
     """For each item, the gain that another edge would have to match to be taken."""
     exit: Floats
     """For each item, what it would gain in place of an edge that it gave up."""
 
     @cached_property
+    def chosen(self) -> Mask:
+        chosen = np.zeros(len(self.program), dtype=bool)
+        chosen[self.taken] = True
+        return chosen
+
+    @cached_property
+    def gain(self) -> Floats:
+        return gains(self.program, self.prices)
+
+    @cached_property
     def regret(self) -> Floats:
         """How much the bound rises if one edge is forced against its item's choice."""
-        item = self.program.item
-        regret: Floats = self.entry[item] - self.gain
-        taken = np.flatnonzero(self.chosen)
-        regret[taken] = self.gain[taken] - self.exit[item[taken]]
+        regret = np.empty(len(self.program))
+        for block, gain in block_gains(self.program, self.prices):
+            np.subtract(block.spread(self.entry), gain, out=regret[block.edges])
+        regret[self.taken] = self.taken_regret
         return regret
+
+    @property
+    def taken_regret(self) -> Floats:
+        return self.taken_gain - self.exit[self.program.item[self.taken]]
+
+    def within(self, width: float) -> Mask:
+        """The edges whose regret is at most the width."""
+        near = np.empty(len(self.program), dtype=bool)
+        for block, gain in block_gains(self.program, self.prices):
+            np.less_equal(block.spread(self.entry) - gain, width, out=near[block.edges])
+        near[self.taken] = self.taken_regret <= width
+        return near
 
     @property
     def midpoints(self) -> Floats:
@@ -78,9 +118,7 @@ class Response:
         paid = prices.utility * program.threshold if prices.utility else 0.0
         charged = -prices.counters * self.counts
         fixed = [program.constant, paid]
-        return np.concatenate(
-            (fixed, -self.gain[self.chosen], program.steps.at(self.counts), charged)
-        )
+        return np.concatenate((fixed, -self.taken_gain, program.steps.at(self.counts), charged))
 
     @property
     def bound(self) -> float:
@@ -93,50 +131,55 @@ class Response:
 
 
 def respond(program: IntegerProgram, prices: Prices) -> Response:
-    gain = gains(program, prices)
     choose = _choose_one if (program.item_high == 1).all() else _choose_several
-    chosen, places, worst_taken, best_left = choose(program, gain)
+    nothing = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0), np.zeros(0)
+    parts = [choose(program, *part) for part in block_gains(program, prices)] or [nothing]
+    taken, taken_gain, worst_taken, best_left = map(np.concatenate, zip(*parts, strict=True))
+    places = np.bincount(program.item[taken], minlength=len(program.item_low))
     entry = np.where(places < program.item_high, np.minimum(worst_taken, 0), worst_taken)
     exit_ = np.where(places > program.item_low, np.maximum(best_left, 0), best_left)
-    return Response(program, prices, gain, chosen, entry, exit_)
+    return Response(program, prices, taken, taken_gain, entry, exit_)
 
 
 def favourites(program: IntegerProgram) -> Response:
     """Each item's most useful edges, with no regard for counters or costs."""
-    return respond(program.with_edge_costs(-program.utility), Prices.zero(program))
+    free = replace(program.with_edge_costs(np.zeros(len(program))), threshold=0.0)
+    return respond(free, Prices(np.zeros(len(program.steps)), utility=1.0))
 
 
-def _choose_one(program: IntegerProgram, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
-    best = program.per_item(np.maximum, gain)
-    placed = (best > 0) | (program.item_low > 0)
-    tops = np.flatnonzero(gain == best[program.item])
-    taken = tops[np.diff(program.item[tops], prepend=-1) != 0][placed]
-    chosen = np.zeros(len(gain), dtype=bool)
-    chosen[taken] = True
-    left = gain.copy()
-    left[taken] = -np.inf
-    return (
-        chosen,
-        placed.astype(np.int64),
-        np.where(placed, best, np.inf),
-        program.per_item(np.maximum, left),
-    )
+_Choice = tuple[Ints, Floats, Floats, Floats]
+"""The edges taken and their gains; then each item's worst gain taken, and its best gain left."""
 
 
-def _choose_several(program: IntegerProgram, gain: Floats) -> tuple[Mask, Ints, Floats, Floats]:
-    size, first = len(gain), program.first_edge
+def _choose_one(program: IntegerProgram, block: Block, gain: Floats) -> _Choice:
+    best = np.maximum.reduceat(gain, block.first)
+    placed = (best > 0) | (program.item_low[block.items] > 0)
+    tops = np.flatnonzero(gain == np.repeat(best, block.degree))
+    taken = tops[np.diff(program.item[block.edges][tops], prepend=-1) != 0][placed]
+    gain[taken] = -np.inf
+    best_left = np.maximum.reduceat(gain, block.first)
+    return block.edges.start + taken, best[placed], np.where(placed, best, np.inf), best_left
+
+
+def _choose_several(program: IntegerProgram, block: Block, gain: Floats) -> _Choice:
+    low, high = program.item_low[block.items], program.item_high[block.items]
+    ranks = int(high.max()) + 1
+    if len(gain) > SORTED_PER_RANK * ranks * len(low):
+        edges = np.flatnonzero(gain >= np.repeat(block.reached_by(gain, ranks), block.degree))
+    else:
+        edges = np.arange(len(gain))
+    item = program.item[block.edges][edges] - block.items.start
+    gain, size, first = gain[edges], len(edges), np.searchsorted(edges, block.first)
     by_gain = np.argsort(-gain, kind="stable")
-    order = by_gain[np.sort(program.item[by_gain] * size + np.arange(size)) % size]
-    places = np.clip(program.places(gain > 0), program.item_low, program.item_high)
-    chosen = np.zeros(size, dtype=bool)
-    chosen[order] = np.arange(size) < (first + places)[program.item]
+    order = by_gain[np.sort(item[by_gain] * size + np.arange(size)) % size]
+    places = np.clip(np.bincount(item[gain > 0], minlength=len(low)), low, high)
+    taken = np.sort(order[np.arange(size) < (first + places)[item]])
     ranked = np.append(gain[order], 0.0)
-    worst_taken = np.where(places > 0, ranked[first + places - 1], np.inf)
     return (
-        chosen,
-        places,
-        worst_taken,
-        np.where(places < program.degree, ranked[first + places], -np.inf),
+        block.edges.start + edges[taken],
+        gain[taken],
+        np.where(places > 0, ranked[first + places - 1], np.inf),
+        np.where(places < block.degree, ranked[first + places], -np.inf),
     )
 
 
