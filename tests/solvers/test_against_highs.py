@@ -11,8 +11,7 @@ import ccmu_cli as ccmu
 from benchmarks.peers import WholeModel, highs
 from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.flow import min_cost_flow
-from ccmu_cli.solvers.lp import tie_sampling
+from ccmu_cli.solvers.lp import tie_sampling, working_set
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, relax
 from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search import exact_search
@@ -70,7 +69,7 @@ def by_highs(problem, gap, cap):
 @pytest.mark.parametrize("seed", seeds(30))
 def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch, forked):
     if seed % 2:
-        monkeypatch.setattr(min_cost_flow, "PRIMAL_DUAL_ARCS", 0)
+        monkeypatch.setattr(working_set, "PRIMAL_DUAL_ARCS", 0)
     problem = drawn(seed, 400)
     assert len(problem.edges) > WHOLE_EDGES
     whole, result = by_highs(problem, None, 600), ccmu.solve(problem, gap=0.05)

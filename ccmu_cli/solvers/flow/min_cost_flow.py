@@ -8,21 +8,21 @@ bound from its prices, computed in floating point, says how good it is.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from ortools.graph.python import min_cost_flow
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged
+from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.model.structure import ROOT
+from ccmu_cli.solvers.flow.potentials import nearest_potentials
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices
 from ccmu_cli.solvers.program.subproblem import Subproblem, build_subproblem
 
 HUB = 0
-PRIMAL_DUAL_ARCS = 12_000
-"""Below this, its graph routines take longer to import than they save."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,10 @@ class Flow:
 
 
 class Network:
-    def __init__(self, subproblem: Subproblem, error: float = 0.0) -> None:
-        """`error` is how far off its prices may be; 0 if they are no estimate at all."""
+    def __init__(
+        self, subproblem: Subproblem, error: float = 0.0, primal_dual_arcs: float = math.inf
+    ) -> None:
+        """`error` is how far off its prices may be. Past so many arcs, it starts from them."""
         self.subproblem, self.error = subproblem, error
         program, segments, links = (
             subproblem.program,
@@ -91,7 +93,7 @@ class Network:
         )
         self.supply = supply.astype(np.int64)
         self._primal_dual = None
-        if error and len(self.tail) > PRIMAL_DUAL_ARCS:
+        if len(self.tail) > primal_dual_arcs:
             from ccmu_cli.solvers.flow.primal_dual import PrimalDual
 
             self._primal_dual = PrimalDual(self.tail, self.head, self.capacity, self.supply)
@@ -138,12 +140,7 @@ class Network:
         tail = np.concatenate((self.tail[ahead], self.head[back]))
         head = np.concatenate((self.head[ahead], self.tail[back]))
         cost = np.concatenate((flow.scaled_cost[ahead], -flow.scaled_cost[back]))
-        nodes = self.links.nodes
-        # Holding the hub at 0: raise what must be raised, then lower what must be lowered.
-        potential = -_lower_potentials(
-            np.zeros(nodes, dtype=np.int64), head, tail, cost, np.array([HUB])
-        )
-        potential = _lower_potentials(potential, tail, head, cost, np.arange(nodes))
+        potential = nearest_potentials(self.links.nodes, tail, head, cost, HUB)
         rows = slice(self.subproblem.items, None)
         change = potential[self.links.row_head[rows]] - potential[self.links.row_tail[rows]]
         prices: Floats = self.subproblem.prices.counters + change * flow.unit
@@ -158,16 +155,3 @@ def cheapest_flow(program: IntegerProgram) -> Mask | None:
         build_subproblem(program, Prices.zero(program), program.steps.low, program.steps.high)
     ).solve()
     return None if flow is None else flow.chosen
-
-
-def _lower_potentials(potential: Ints, tail: Ints, head: Ints, cost: Ints, changed: Ints) -> Ints:
-    """Bellman-Ford, on the arcs out of the nodes that changed. An optimal flow ends it."""
-    leaving = Ragged.from_pairs(tail, np.arange(len(tail)), len(potential))
-    while len(changed):
-        arcs, _ = leaving.gather(changed)
-        offer = potential[tail[arcs]] + cost[arcs]
-        better = offer < potential[head[arcs]]
-        reached = head[arcs[better]]
-        np.minimum.at(potential, reached, offer[better])
-        changed = np.unique(reached)
-    return potential

@@ -7,6 +7,8 @@ optimum is then a mix of the two.
 
 from __future__ import annotations
 
+from functools import cache
+
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.solvers.flow.min_cost_flow import Flow, Network
@@ -16,10 +18,13 @@ from ccmu_cli.solvers.program.subproblem import Subproblem, SubproblemSolution
 _MOST_CROSSINGS = 100
 
 
-def solve_with_flows(subproblem: Subproblem, radius: float, error: float) -> SubproblemSolution:
+def solve_with_flows(
+    subproblem: Subproblem, radius: float, error: float, primal_dual_arcs: float
+) -> SubproblemSolution:
     """λ moves by at most radius / utility scale."""
-    program, network = subproblem.program, Network(subproblem, error)
+    program, network = subproblem.program, Network(subproblem, error, primal_dual_arcs)
 
+    @cache
     def flow_at(bonus: float) -> Flow:
         if (flow := network.solve(bonus)) is None:
             raise InternalError("An elastic subproblem has no flow.")
@@ -34,7 +39,7 @@ def solve_with_flows(subproblem: Subproblem, radius: float, error: float) -> Sub
         return solution(flow, bonus)
 
     reach = radius / program.utility_scale
-    stride = reach / 64
+    stride = min(radius / 64, error / 8) / program.utility_scale
     sides = {program.meets_threshold(flow.chosen): flow}
     direction, farthest = (
         (-1, min(reach, subproblem.prices.utility)) if True in sides else (1, reach)
@@ -51,6 +56,8 @@ def solve_with_flows(subproblem: Subproblem, radius: float, error: float) -> Sub
         below, above = sides[False], sides[True]
         least, most = program.utility_of(below.chosen), program.utility_of(above.chosen)
         bonus = max(-subproblem.prices.utility, (above.cost - below.cost) / (most - least))
+        if abs(bonus) < 1e-14 * subproblem.prices.utility:
+            bonus = 0.0
         flow = flow_at(bonus)
         if _is_exact(subproblem, flow):
             return solution(flow, bonus)

@@ -10,17 +10,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats
-from ccmu_cli.solvers.lp.smoothed_bound import Smoothed
-from ccmu_cli.solvers.program.cost_steps import CostSteps
+from ccmu_cli.solvers.lp.first_prices import (
+    SAMPLE,
+    can_be_sampled,
+    cooled,
+    dense_prices,
+    first_guess,
+    is_all_ties,
+    near_the_cheapest,
+    sample_of,
+)
+from ccmu_cli.solvers.lp.price_scaling import scale_prices
+from ccmu_cli.solvers.lp.shortlist import is_dense, shortlist
+from ccmu_cli.solvers.lp.smoothed_bound import BLUR, Smoothed
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, Response, respond
 
 _COOLING = 3.0
 _LEVELS = 14
 _HEATINGS = 4
-_SAMPLE = 8
-_SAMPLED_EDGES = 50_000
+_FEW_EDGES = 15_000
 _ATTEMPTS = 5
 _NEWTON_STEPS = 8
 _HORIZON = 12.0
@@ -36,18 +45,43 @@ class Estimate:
     prices: Prices
     error: float
     """How far off the prices are likely to be."""
+    response: Response | None = None
+    """To these prices, if it is at hand: in a large program each one is costly."""
+
+    def response_of(self, program: IntegerProgram) -> Response:
+        if self.response is not None and self.response.program is program:
+            return self.response
+        return respond(program, self.prices)
 
 
-def estimate_prices(program: IntegerProgram) -> Estimate:
-    prices, temperature = _first_guess(program)
-    if len(program) > max(_SAMPLED_EDGES, 100 * program.family.cells):
-        # The items are shuffled, so the first of them are a fair sample.
-        sample = program.item < len(program.item_low) // _SAMPLE
-        part = program.restrict(sample, np.zeros(len(program), dtype=bool))
-        for _ in range(2):
-            prices, _ = _climb(part, prices, temperature, weight=_SAMPLE)
-        temperature /= 2
+def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> Estimate:
+    """`cheapest` are the prices without the threshold, if that is known to bind only a little."""
+    prices, temperature = first_guess(program)
+    if is_dense(program):
+        prices = dense_prices(program, prices, temperature)
+        if not program.has_threshold and program.family.is_laminar:
+            return Estimate(prices, _HORIZON * temperature)
+        listed = shortlist(respond(program, prices))
+        program = program.restrict(listed, np.zeros(len(program), dtype=bool))
+    elif can_be_sampled(program):
+        if is_all_ties(program):
+            prices, temperature = cooled(program, prices, temperature)
+            return Estimate(prices, _WIDTH * temperature)
+        if cheapest is not None:
+            prices, temperature = near_the_cheapest(program, cheapest, temperature)
+        elif program.has_threshold:
+            part = sample_of(program, SAMPLE)
+            for _ in range(2):
+                prices, _ = _climb(part, prices, temperature, weight=SAMPLE)
+            temperature /= 2
+        else:
+            for heat in (3, 1):
+                prices = scale_prices(program, prices, heat * temperature)
+            temperature /= 2
 
+    # Ties are all that a flow with no threshold needs to be spared. The simplex method needs more.
+    is_flow = not program.has_threshold and program.family.is_laminar and can_be_sampled(program)
+    few = 400 + (3 * len(program.steps) if is_flow else min(len(program.steps) / 2, _FEW_EDGES))
     response, previous = respond(program, prices), None
     undecided: list[int] = []
     # Ties are sampled where counters cross, and must then be told from near ties.
@@ -60,7 +94,7 @@ def estimate_prices(program: IntegerProgram) -> Estimate:
             continue
         prices = response.prices
         undecided.append(int(np.count_nonzero(response.regret <= _WIDTH * temperature)))
-        small = undecided[-1] <= len(program.steps) / 2 + 400
+        small = undecided[-1] <= few
         only_ties = len(undecided) > least_levels and undecided[-1] > max(
             0.85 * undecided[-2], 0.7 * undecided[-3]
         )
@@ -100,43 +134,17 @@ def _extrapolate(previous: Prices, latest: Prices, further: float) -> Prices:
     return Prices(counters, max(latest.utility + further * (latest.utility - previous.utility), 0))
 
 
-def _first_guess(program: IntegerProgram) -> tuple[Prices, float]:
-    """One price for each level of counters, at which it holds about the edges needed."""
-    steps = program.steps
-    top = (
-        float(np.abs(program.per_item(np.maximum, program.utility)).mean()) or program.utility_scale
-    )
-    pairs = max(program.item_low.sum(), min(program.threshold / top, program.item_high.sum()), 1)
-    degree, depth = program.counter_degree, program.family.depth
-    counters = np.zeros(len(steps))
-    for level in np.unique(depth):
-        places = pairs * degree[depth == level].sum() / len(program)
-        counters[depth == level] = _common_price(steps.take(depth == level), places)
-
-    charge = float(np.abs(program.family.matrix @ counters).mean())
-    scale = max(charge, float(program.cost.std()), program.step_range[0])
-    return Prices(counters, scale / top if program.has_threshold else 0.0), scale / 8
-
-
-def _common_price(steps: CostSteps, places: float) -> Floats:
-    slopes = np.unique(steps.slopes[steps.usable])
-    first, last = 0, len(slopes) - 1
-    while first < last:
-        middle = (first + last) // 2
-        enough = steps.favoured(slopes[middle]).sum() >= places
-        first, last = (first, middle) if enough else (middle + 1, last)
-    common = float(slopes[first]) if len(slopes) else 0.0
-    prices: Floats = np.clip(common, steps.slope_above(steps.low), steps.slope_above(steps.high))
-    return prices
-
-
 def _climb(
     program: IntegerProgram, prices: Prices, temperature: float, weight: int = 1
 ) -> tuple[Prices, bool]:
     """Newton's method at one temperature. Also says whether it converged."""
     if not len(program):
         return prices, True
-    point = Smoothed(program, np.append(prices.counters, prices.utility), temperature, weight)
+    # A counter with no edge is left out, if its price is well clear of its two nearest steps.
+    least, most = program.steps.prices_holding(np.zeros(len(program.steps), dtype=np.int64))
+    counters, blur = prices.counters.copy(), BLUR * temperature
+    program, live = program.compacted((counters - blur < least) | (counters + blur > most))
+    point = Smoothed(program, np.append(prices.counters[live], prices.utility), temperature, weight)
     settled = False
     for _ in range(_NEWTON_STEPS):
         step = point.newton_step()
@@ -153,4 +161,5 @@ def _climb(
         point = trial
         if settled := rise <= _SETTLED * temperature * (len(program.steps) + 1):
             break
-    return Prices(point.position[:-1], float(point.position[-1])), settled
+    counters[live] = point.position[:-1]
+    return Prices(counters, float(point.position[-1])), settled

@@ -11,17 +11,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask
+from ccmu_cli.model.arrays import Floats, Ints
 from ccmu_cli.solvers.flow.parametric_flow import solve_with_flows
 from ccmu_cli.solvers.lp.glop import solve_with_glop
 from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
-from ccmu_cli.solvers.lp.tie_sampling import TieSample
+from ccmu_cli.solvers.lp.working_set import WorkingSet
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, Response, proves_infeasible, respond
 from ccmu_cli.solvers.program.subproblem import SubproblemSolution, elastic_subproblem
 
-WHOLE_EDGES = 1500
-"""Up to this size, solving the whole LP is quicker than estimating its prices."""
+WHOLE_EDGES, WHOLE_FLOW_EDGES = 1500, 4000
+"""Up to this size, solving the whole LP is quicker than estimating its prices. The second
+is for an LP that is one min-cost flow."""
 _FLOW_EDGES, _FLOW_DENSITY = 1500, 2.0
 """Ties stall the simplex method. A large subproblem with this many edges a row is left to flows."""
 _SIMPLEX_ROWS = 8000
@@ -57,49 +58,44 @@ class Relaxation:
 
 def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation | None:
     """None if the prices prove that not even a fractional assignment exists."""
-    whole = len(program) <= WHOLE_EDGES
+    is_one_flow = not program.has_threshold and program.family.is_laminar
+    whole = len(program) <= (WHOLE_FLOW_EDGES if is_one_flow else WHOLE_EDGES)
     if hint is None or whole:
         hint = _no_estimate(program) if whole else estimate_prices(program)
-    width, radius, growth = hint.error, 8 * hint.error, 4.0
-    best = response = respond(program, hint.prices)
-    fixed = response.chosen
-    free = np.full(len(program), whole)
+    best = response = hint.response_of(program)
+    edges = (
+        WorkingSet.whole(response, hint.error) if whole else WorkingSet.near(response, hint.error)
+    )
+    radius, growth = edges.width * (128 if edges.is_large else 8), 4.0
     steps = program.steps
     first, last = (steps.low, steps.high) if whole else (response.counts, response.counts)
 
-    sample = None if whole or program.family.is_laminar else TieSample.of(response, width)
-    if sample is not None:
-        fixed = sample.chosen
-
     for _ in range(_MOST_ROUNDS):
-        if sample is not None and sample.is_partial:
-            free |= sample.draw(response)
-        else:
-            free = _grow(free, fixed, response, width)
+        edges.grow(response)
         # Beside many edges, more steps cost nothing and save a round.
-        window = width * (8 if np.count_nonzero(free) > 20 * len(steps) else 2)
+        window = edges.width * (8 if np.count_nonzero(edges.free) > 20 * len(steps) else 2)
         first = np.minimum(first, steps.favoured(response.prices.counters - window))
         last = np.maximum(last, steps.favoured(response.prices.counters + window))
-        solution = _solve_subproblem(
-            program, free, fixed, response.prices, first, last, radius, width
-        )
+        solution = _solve_subproblem(edges, response.prices, first, last, radius)
         if solution is None:
             break
         moved = _distance(program, response.prices, solution.prices)
         response = respond(program, solution.prices)
         best = max(best, response, key=lambda r: r.bound - r.noise)
 
-        x = _snap(expand(free, fixed, solution.x))
-        loads = _snap(program.loads(x))
+        # Only the edges in use are looked at again, as the others may be millions.
+        support, x = edges.support(_snap(solution.x))
+        used = program.restrict(support, np.zeros(len(program), dtype=bool))
+        loads = _snap(used.loads(x))
         first = np.clip(np.floor(loads).astype(np.int64), steps.low, first)
         last = np.clip(np.ceil(loads).astype(np.int64), last, steps.high)
-        if _is_feasible(program, x, loads):
-            value = program.constant + float(program.cost @ x + steps.between(loads).sum())
-            if value - best.bound <= program.tolerance(x) / 10 + best.noise:
-                return Relaxation(x, best, width)
+        if _is_feasible(used, x, loads, program.utility_scale):
+            value = program.constant + float(used.cost @ x + steps.between(loads).sum())
+            if value - best.bound <= used.tolerance(x) / 10 + best.noise:
+                return Relaxation(expand(support, support, x), best, edges.width)
         elif proves_infeasible(program, solution.prices):
             return None
-        width = min(4 * width, radius)
+        edges.widen(response, radius)
         if moved > 0.99 * radius:
             radius, growth = radius * growth, min(growth * 2, 1e4)
         elif moved < 1e-6 * radius:
@@ -107,7 +103,7 @@ def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation |
             radius, growth = max(radius * 1e-4, 1e-6 * program.step_range[0]), 4.0
         if not radius < 1e303:
             break
-    return Relaxation(None, best, width)
+    return Relaxation(None, best, edges.width)
 
 
 def _no_estimate(program: IntegerProgram) -> Estimate:
@@ -115,28 +111,15 @@ def _no_estimate(program: IntegerProgram) -> Estimate:
     return Estimate(Prices.zero(program), min(largest, 1e4 * smallest))
 
 
-def _grow(free: Mask, fixed: Mask, response: Response, width: float) -> Mask:
-    """Adds the edges that are attractive or nearly so. Adding only the first stalls."""
-    grown: Mask = free | (response.chosen != fixed) | (response.regret <= width)
-    # Where ties leave little out, the rest would only cost further rounds.
-    return grown | (np.count_nonzero(grown) > 0.8 * len(grown))
-
-
 def _solve_subproblem(
-    program: IntegerProgram,
-    free: Mask,
-    fixed: Mask,
-    prices: Prices,
-    first: Ints,
-    last: Ints,
-    radius: float,
-    width: float,
+    edges: WorkingSet, prices: Prices, first: Ints, last: Ints, radius: float
 ) -> SubproblemSolution | None:
-    inner = program.restrict(free, fixed)
+    program = edges.program
+    inner = program.restrict(edges.free, edges.fixed)
     steps = inner.steps
     held = program.steps.low - steps.low
-    live = inner.counter_degree > 0
-    inner, inner_prices = inner.keep_counters(live), Prices(prices.counters[live], prices.utility)
+    inner, live = inner.compacted()
+    inner_prices = Prices(prices.counters[live], prices.utility)
     subproblem = elastic_subproblem(
         inner, inner_prices, (first - held)[live], (last - held)[live], radius
     )
@@ -148,18 +131,12 @@ def _solve_subproblem(
     )
     solution = None if by_flows else solve_with_glop(subproblem, radius)
     if solution is None and laminar:
-        solution = solve_with_flows(subproblem, radius, width)
+        solution = solve_with_flows(subproblem, radius, edges.width, edges.least_primal_dual_arcs)
     if solution is None:
         return None
 
     # A counter with no free edge keeps its count, so its price must lie between two steps.
-    none = np.zeros(len(steps), dtype=np.int64)
-    least = np.where(
-        steps.low < 0, np.where(steps.high < 0, np.inf, steps.slope_above(none - 1)), -np.inf
-    )
-    most = np.where(
-        steps.high > 0, np.where(steps.low > 0, -np.inf, steps.slope_above(none)), np.inf
-    )
+    least, most = steps.prices_holding(np.zeros(len(steps), dtype=np.int64))
     counters = np.clip(
         np.clip(prices.counters, least, most), prices.counters - radius, prices.counters + radius
     )
@@ -177,8 +154,8 @@ def _snap(values: Floats) -> Floats:
     return np.where(np.abs(values - whole) <= _INTEGRALITY, whole, values)
 
 
-def _is_feasible(program: IntegerProgram, x: Floats, loads: Floats) -> bool:
+def _is_feasible(program: IntegerProgram, x: Floats, loads: Floats, scale: float) -> bool:
     steps = program.steps
-    slack = 1e-8 * program.utility_scale + program.utility_slack(x > 0)
+    slack = 1e-8 * scale + program.utility_slack(x > 0)
     in_range = (loads >= steps.low - 1e-7) & (loads <= steps.high + 1e-7)
     return bool(in_range.all()) and float(program.utility @ x) >= program.threshold - slack

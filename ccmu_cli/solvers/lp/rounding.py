@@ -23,11 +23,12 @@ from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 
 def round_assignment(program: IntegerProgram, x: Floats) -> Mask | None:
     """The caller must check the answer against the program."""
-    fractional = (x > 0) & (x < 1)
-    whole: Mask = x == 1
+    used: Mask = x > 0
+    whole: Mask = expand(used, used, x[used] == 1)
+    fractional = used & ~whole
     if not fractional.any():
         return whole
-    box = _box(program.restrict(fractional, whole), x[fractional])
+    box = _box(program.restrict(fractional, whole).compacted()[0], x[fractional])
     least = cheapest_flow(box.with_edge_costs(box.utility))
     most = cheapest_flow(box.with_edge_costs(-box.utility))
     if least is None or most is None:

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
@@ -17,9 +16,9 @@ from ccmu_cli.solvers.program.prices import Prices, gains, respond
 
 _STRIDE = 3.0
 """In temperatures: about how far damping lets one price move in a step."""
-_BLUR = 2.0
+BLUR = 2.0
 """In temperatures: how far to each side a counter averages."""
-_CG_STEPS, _CG_ACCURACY = 25, 0.03
+_CG_STEPS, _CG_ACCURACY = 25, 0.1
 
 
 class Smoothed:
@@ -48,14 +47,14 @@ class Smoothed:
             share = share * weight
             self.weight, self.coupling = self.weight * weight, self.coupling / weight
 
-        steps, blur = program.steps, _BLUR * temperature
+        steps, blur = program.steps, BLUR * temperature
         below, above = (
             steps.favoured(prices.counters - blur),
             steps.favoured(prices.counters + blur),
         )
         spare = (prices.counters + blur) * (above - below) - (steps.at(above) - steps.at(below))
         supply = below + np.clip(spare / (2 * blur), 0, above - below)
-        self.counter_curvature = (above - below) / (2 * _BLUR)
+        self.counter_curvature = (above - below) / (2 * BLUR)
 
         lack = program.threshold - float(share @ program.utility) if program.has_threshold else 0.0
         self.utility_is_free = program.has_threshold and (prices.utility > 0 or lack > 0)
@@ -67,10 +66,10 @@ class Smoothed:
         program, optional = self.program, self.program.item_low == 0
         top = program.per_item(np.maximum, gain)
         top[optional] = np.maximum(top[optional], 0)
-        gain -= top[program.item]
+        gain -= np.repeat(top, program.degree)
         share = np.exp(np.maximum(gain, -40, out=gain), out=gain)
         total = program.per_item(np.add, share) + optional * np.exp(-np.maximum(top, 0))
-        share /= total[program.item]
+        share /= np.repeat(total, program.degree)
         self.weight, self.coupling = share, np.ones(len(total))
         return share
 
@@ -100,16 +99,13 @@ class Smoothed:
 
     def newton_step(self) -> Floats:
         program, weight, coupling = self.program, self.weight, self.coupling
-        family, cells = program.family, program.family.cells
-        starts = np.append(program.first_edge, len(program))
-        spread = sparse.csr_array((weight, program.cell, starts), shape=(len(coupling), cells))
-        gathered = spread.T
+        family, spread = program.family, program.by_cell(weight)
+        gathered, holds, held = spread.T, family.single, family.single.T
         useful = weight * program.utility
         item_utility = program.per_item(np.add, useful)
-        cell_weight = np.bincount(program.cell, weight, cells)
-        mixed = family.transposed @ (
-            gathered @ (coupling * item_utility) - np.bincount(program.cell, useful, cells)
-        )
+        cell_weight = gathered @ np.ones(len(coupling), dtype=np.float32)
+        centred = weight * np.repeat(coupling * item_utility, program.degree) - useful
+        mixed = program.loads(centred)
         pure = max(float(useful @ program.utility - (coupling * item_utility) @ item_utility), 0.0)
         if not self.utility_is_free:
             mixed, pure = np.zeros_like(mixed), 1.0
@@ -121,18 +117,18 @@ class Smoothed:
         )
         diagonal = damping + np.append(self.counter_curvature, pure)
 
+        single_coupling = coupling.astype(np.float32)
+
         def multiply(vector: Floats) -> Floats:
-            charge = family.matrix @ vector[:-1]
-            moved = cell_weight * charge - gathered @ (coupling * (spread @ charge))
+            charge = holds @ vector[:-1].astype(np.float32)
+            moved = cell_weight * charge - gathered @ (single_coupling * (spread @ charge))
             product: Floats = diagonal * vector
-            product[:-1] += family.transposed @ moved + mixed * vector[-1]
+            product[:-1] += held @ moved + mixed * vector[-1]
             product[-1] += mixed @ vector[:-1]
             return product
 
-        own = cell_weight - np.bincount(
-            program.cell, weight * weight * coupling[program.item], cells
-        )
-        scaling = diagonal + np.append(family.transposed @ np.maximum(own, 0), 0)
+        own = cell_weight - program.by_cell(spread.data**2).T @ single_coupling
+        scaling = diagonal + np.append(held @ np.maximum(own, 0), 0)
         return self.temperature * _conjugate_gradients(multiply, self.gradient, scaling)
 
 

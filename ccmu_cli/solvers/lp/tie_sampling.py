@@ -1,17 +1,19 @@
-"""Keeps only a sample of tied edges in a subproblem, as ties stall the simplex method.
+"""Keeps only a sample of tied edges in a subproblem, as ties stall the exact methods.
 
 Noise on the gains spreads the items over their tied edges in about the right numbers. Most
-items can then stay fixed, and the simplex method needs only a sample to even the counts out.
+items can then stay fixed, and a sample is enough to even the counts out.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.lp.price_scaling import scale_prices
+from ccmu_cli.solvers.lp.shortlist import closest_calls
 from ccmu_cli.solvers.program.prices import Response, respond
 
 _EDGES_PER_COUNTER = 4
@@ -20,8 +22,8 @@ LEAST_TIES = 8000
 
 @dataclass
 class TieSample:
-    noisy: IntegerProgram
-    chosen: Mask
+    noisy: Response
+    """The choices with noise on the gains, at which the items outside the sample stay."""
     size: int
     ties: int
     noise: float
@@ -29,14 +31,17 @@ class TieSample:
 
     @classmethod
     def of(cls, response: Response, width: float) -> TieSample | None:
-        program, ties = response.program, int(np.count_nonzero(response.regret <= width))
+        program, ties = response.program, int(np.count_nonzero(response.within(width)))
         size = _EDGES_PER_COUNTER * len(program.steps) + 500
         if ties < max(3 * size, LEAST_TIES):
             return None
         # Gumbel noise draws each edge with the weight that the estimate gave it.
         noise = np.random.RandomState(0).gumbel(-np.euler_gamma, 1, len(program)) * width / 5
-        noisy = replace(program, cost=program.cost - noise)
-        return cls(noisy, respond(noisy, response.prices).chosen, size, ties, width)
+        noisy, prices = replace(program, cost=program.cost - noise), response.prices
+        if program.family.is_laminar:
+            # Prices that suit this very noise leave the flow little to even out.
+            prices = scale_prices(noisy, prices, width / 20)
+        return cls(respond(noisy, prices), size, ties, width)
 
     @property
     def is_partial(self) -> bool:
@@ -44,14 +49,22 @@ class TieSample:
 
     def draw(self, response: Response) -> Mask:
         """The closest calls, and the items that the prices show to be fixed wrongly."""
-        program = response.program
-        regret = respond(self.noisy, response.prices).regret
-        loss = program.per_item(
-            np.add, response.gain * (response.chosen.astype(float) - self.chosen)
-        )
-        is_wrong = loss > max(np.sort(loss)[-min(self.size, len(loss))], self.noise)
-        drawn: Mask = (response.chosen != self.chosen) & is_wrong[program.item]
-        drawn |= regret <= np.partition(regret, self.size)[self.size]
+        program, chosen = response.program, self.noisy.chosen
+        differs = np.flatnonzero(response.chosen != chosen)
+        item, gain = program.item[differs], response.gain[differs]
+        loss = np.bincount(item, np.where(chosen[differs], -gain, gain), len(program.item_low))
+        if program.family.is_laminar:
+            drawn, most_wrong = self._closest.copy(), self.size // 8
+        else:
+            regret = respond(self.noisy.program, response.prices).regret
+            drawn, most_wrong = regret <= np.partition(regret, self.size)[self.size], self.size
+        is_wrong = loss > self.noise
+        is_wrong[np.argsort(-loss, kind="stable")[most_wrong:]] = False
+        drawn[differs[is_wrong[item]]] = True
         self.noise = 1e-9 * program.step_range[0]
         self.size += self.size // 2
         return drawn
+
+    @cached_property
+    def _closest(self) -> Mask:
+        return closest_calls(self.noisy, -(-self.size // (2 * self.noisy.program.family.cells)))

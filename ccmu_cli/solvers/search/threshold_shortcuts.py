@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ccmu_cli.solvers.lp.first_prices import can_be_sampled, is_all_ties, may_be_slack
 from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, expand
@@ -28,18 +29,30 @@ def opening_prices(search: Search, most: Search | None = None) -> Estimate | Non
         return None
     if most is not None and (prices := _at_the_top(search, most)):
         return prices
+    if program.is_flow and may_be_slack(program):
+        is_met, bottom = _at_the_bottom(search, None)
+        return bottom if is_met else estimate_prices(program, bottom.prices if bottom else None)
     estimate = estimate_prices(program)
     is_slack = estimate.prices.utility * program.utility_scale <= 4 * estimate.error
-    return (is_slack and program.is_flow and _at_the_bottom(search, estimate)) or estimate
+    if is_slack and program.is_flow:
+        is_met, bottom = _at_the_bottom(search, estimate)
+        return bottom if is_met else estimate
+    return estimate
 
 
-def _at_the_bottom(search: Search, estimate: Estimate) -> Estimate | None:
+def _at_the_bottom(search: Search, estimate: Estimate | None) -> tuple[bool, Estimate | None]:
+    """Whether a cheapest assignment meets the threshold, and the prices of the cheapest."""
     cheapest = Search(replace(search.program, threshold=NO_THRESHOLD), replace(search.goal, gap=0))
-    add_free_utility(cheapest.run(replace(estimate, prices=Prices(estimate.prices.counters))))
-    if cheapest.root is None or not search.offer(cheapest.best, search.tolerance):
-        return None
-    search.wastes_no_utility = True
-    return cheapest.root.hint_for(search.program)
+    # Ties are quicker to sample from fresh prices than from ones that have paid for utility.
+    if estimate is None or (is_all_ties(cheapest.program) and can_be_sampled(cheapest.program)):
+        add_free_utility(cheapest.run())
+    else:
+        add_free_utility(cheapest.run(Estimate(Prices(estimate.prices.counters), estimate.error)))
+    if cheapest.root is None:
+        return False, None
+    if is_met := search.offer(cheapest.best, search.tolerance):
+        search.wastes_no_utility = True
+    return is_met, cheapest.root.hint_for(search.program)
 
 
 def _at_the_top(search: Search, most: Search) -> Estimate | None:

@@ -1,0 +1,106 @@
+"""Picks the few edges of a dense program that are worth handing to a solver.
+
+Where every item may go almost anywhere, rough prices leave far too many edges in doubt. Each
+item's best few edges and each cell's best few hold nearly all of the optimum, and pricing finds
+the rest. The cells matter as much as the items: an unpopular platform is nobody's favourite.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats, Ints, Mask
+from ccmu_cli.solvers.program.blocks import Block
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.prices import Response, block_gains
+
+DENSE_EDGES = 50_000
+LEAST_THINNING = 4
+"""A program is dense if it has this many times the edges of its shortlist."""
+PER_PLACE, SPARE = 3, 3
+"""An item or a cell lists this many edges for each of its places, and these few more."""
+_SAMPLE = 3
+_MOST_PER_CELL = 150
+"""Cells with more places than a third of this have prices that are easy to estimate."""
+
+
+def is_dense(program: IntegerProgram) -> bool:
+    if len(program) <= DENSE_EDGES:
+        return False
+    return _quotas(program)[1] <= _MOST_PER_CELL and len(program) > LEAST_THINNING * shortlist_size(
+        program
+    )
+
+
+def shortlist_size(program: IntegerProgram) -> int:
+    per_item, per_cell = _quotas(program)
+    return per_item * len(program.item_low) + per_cell * program.family.cells
+
+
+def shortlist(response: Response, width: float = math.inf, seed: int = 0) -> Mask:
+    """Of the edges whose regret is within the width, the best. The seed draws among ties."""
+    program = response.program
+    per_item, per_cell = _quotas(program)
+    size = max(float(np.abs(response.taken_gain).max(initial=0)), program.step_range[0])
+    noise = np.random.RandomState(seed).random_sample(2 * max(map(len, program.blocks)))
+    noise *= 1e-11 * size
+    entry = np.minimum(response.entry, 1e300)
+
+    def closeness() -> Iterator[tuple[Block, Floats]]:
+        for block, gain in block_gains(program, response.prices):
+            gain -= block.spread(entry)
+            gain += noise[block.items.start * 7919 % (len(noise) // 2) :][: len(gain)]
+            yield block, gain
+
+    # The cells' cut-offs need not be exact, and are judged on the first items.
+    blocks = -(-len(program.blocks) // _SAMPLE)
+    sample = np.concatenate([close for _, close in islice(closeness(), blocks)])
+    count = math.ceil(per_cell * len(sample) / len(program))
+    of_cells = reached_in_cells(program.cell[: len(sample)], sample, program.family.cells, count)
+    of_cells, listed = np.maximum(of_cells, -width), np.empty(len(program), dtype=bool)
+    for block, close in closeness():
+        of_items = np.maximum(block.reached_by(close, per_item), -width)
+        listed[block.edges] = (close >= np.repeat(of_items, block.degree)) | (
+            close >= of_cells.take(program.cell[block.edges], mode="clip")
+        )
+    listed[response.taken] = response.taken_regret <= width
+    return listed
+
+
+def _quotas(program: IntegerProgram) -> tuple[int, int]:
+    places = int(program.item_high.sum())
+    return (
+        math.ceil(PER_PLACE * places / len(program.item_low)) + SPARE,
+        math.ceil(PER_PLACE * places / program.family.cells) + SPARE,
+    )
+
+
+def reached_in_cells(cell: Ints, values: Floats, cells: int, count: int) -> Floats:
+    """For each cell, a value that `count` of its edges reach, and seldom many more.
+
+    The items are shuffled, so a cell's best edges mostly lie in different stretches of them.
+    """
+    maxima = np.full((2 * count, cells), -np.inf)
+    parts = np.array_split(cell, len(maxima)), np.array_split(values, len(maxima))
+    for row, some_cells, some_values in zip(maxima, *parts, strict=True):
+        np.maximum.at(row, some_cells, some_values)
+    reached: Floats = np.partition(maxima, -count, axis=0)[-count]
+    return reached
+
+
+def closest_calls(response: Response, count: int) -> Mask:
+    """The edges that come closest to entering each cell and to leaving it, and their rivals.
+
+    A flow cannot price a cell of which it has no edge, however rare the cell is.
+    """
+    program, regret = response.program, response.regret
+    side = 2 * program.cell + response.chosen
+    cutoff = -reached_in_cells(side, -regret, 2 * program.family.cells, count)
+    close = np.flatnonzero(regret <= cutoff[side])
+    widest = np.full(len(program.item_low), -np.inf)
+    np.maximum.at(widest, program.item[close], regret[close])
+    return regret <= np.repeat(widest, program.degree)

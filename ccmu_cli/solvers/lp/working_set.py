@@ -1,0 +1,105 @@
+"""Which edges the LP's subproblem holds, and how that set grows from round to round.
+
+An edge that the latest prices make attractive always enters sooner or later, so the rounds end.
+The rest is there to save rounds: adding only those edges stalls.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ccmu_cli.model.arrays import Floats, Mask
+from ccmu_cli.solvers.lp.first_prices import can_be_sampled, is_all_ties
+from ccmu_cli.solvers.lp.shortlist import closest_calls, is_dense, shortlist
+from ccmu_cli.solvers.lp.tie_sampling import TieSample
+from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
+from ccmu_cli.solvers.program.prices import Response
+
+LARGE_EDGES = 300_000
+"""Past this, a round costs more than a somewhat larger subproblem does."""
+PRIMAL_DUAL_ARCS = 12_000
+"""Below this, its graph routines take longer to import than they save."""
+
+
+@dataclass
+class WorkingSet:
+    program: IntegerProgram
+    free: Mask
+    fixed: Mask
+    """The choice of each edge that is not free."""
+    width: float
+    """The regret within which an edge is made free."""
+    sample: TieSample | None = None
+    rounds: int = 0
+    missed: float = math.inf
+    """How many fixed edges the last prices showed to be wrong."""
+
+    @classmethod
+    def whole(cls, response: Response, error: float) -> WorkingSet:
+        return cls(response.program, np.ones_like(response.chosen), response.chosen, error)
+
+    @classmethod
+    def near(cls, response: Response, error: float) -> WorkingSet:
+        """For prices that are off by about the error."""
+        program, is_laminar = response.program, response.program.family.is_laminar
+        edges = cls(program, np.zeros_like(response.chosen), response.chosen, error)
+        if is_dense(program):
+            return edges
+        has_ties = not is_laminar or (is_all_ties(program) and can_be_sampled(program))
+        if has_ties and (sample := TieSample.of(response, error)):
+            edges.sample, edges.fixed = sample, sample.noisy.chosen
+        elif edges.is_large:
+            edges.width = _cheap_width(response, error)
+            if is_laminar and not program.has_threshold and can_be_sampled(program):
+                edges.free = closest_calls(response, 2)
+        return edges
+
+    @property
+    def is_large(self) -> bool:
+        return len(self.program) > LARGE_EDGES and not is_dense(self.program)
+
+    @property
+    def least_primal_dual_arcs(self) -> float:
+        """A dense program's prices are too rough to start from."""
+        if is_dense(self.program):
+            return math.inf
+        return PRIMAL_DUAL_ARCS / (4 if self.is_large else 1)
+
+    def grow(self, response: Response) -> None:
+        self.rounds += 1
+        if self.sample is not None and self.sample.is_partial:
+            self.free |= self.sample.draw(response)
+            return
+        self.free |= response.chosen != self.fixed
+        if is_dense(self.program):
+            self.free |= shortlist(response, self.width, self.rounds)
+        else:
+            self.free |= response.regret <= self.width
+            # Where ties leave little out, the rest would only cost further rounds.
+            self.free |= np.count_nonzero(self.free) > 0.8 * len(self.free)
+
+    def widen(self, response: Response, most: float) -> None:
+        """Unless the set is large and the errors are dying out without that."""
+        before = self.missed
+        self.missed = int(np.count_nonzero((response.chosen != self.fixed) & ~self.free))
+        is_closing = 0 < 2 * self.missed <= before or (self.sample and self.sample.is_partial)
+        self.width = min(self.width * (1 if self.is_large and is_closing else 4), most)
+
+    def support(self, shares: Floats) -> tuple[Mask, Floats]:
+        """From the free edges' shares: all the edges that are in use, and their shares."""
+        support = expand(self.free, self.fixed, shares > 0)
+        return support, expand(self.free[support], self.fixed[support], shares[shares > 0])
+
+
+def _cheap_width(response: Response, width: float) -> float:
+    """Widens as far as that adds few edges. A few prices are always further off than most."""
+    regret = response.regret
+    most = min(1.5 * np.count_nonzero(regret <= width), len(regret) / 10)
+    for _ in range(6):
+        if np.count_nonzero(regret <= 2 * width) > most:
+            break
+        width *= 2
+    return width
