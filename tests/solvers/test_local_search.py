@@ -1,0 +1,162 @@
+"""The local searches, and the bounds for teams, against enumeration."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import ccmu_cli as ccmu
+from ccmu_cli.solvers.infeasibility.local_causes import local_causes
+from ccmu_cli.solvers.local.annealing import Schedule, anneal
+from ccmu_cli.solvers.local.counting import counting_prices, deal
+from ccmu_cli.solvers.local.sum_bound import fixed_totals
+from ccmu_cli.solvers.local.swaps import Swaps
+from ccmu_cli.solvers.lp.relaxation import relax
+from ccmu_cli.solvers.program.prices import Prices, respond
+from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.search.pattern_mip import PatternModel
+from ccmu_cli.solvers.search.subproblem_mip import Effort
+from tests.oracle import UTILITIES, seeds
+from tests.rule_oracle import SUM_COSTS, RuleOracle, mixed_instance
+
+RULES = ("or_none", "copies", "together", "apart", "sum", "excess", "item_rules", "range", "old")
+
+
+def small_class(seed):
+    """Without preferences. Most of the teams are alike, and some of the students."""
+    draw = random.Random(f"class {seed}")
+    teams = draw.choice([2, 2, 3])
+    names = [f"s{k}" for k in range(draw.randint(4, 11 - 5 * (teams - 2)))][:8]
+    number = UTILITIES[draw.choice(list(UTILITIES))]
+    items = [
+        {"id": name, "groups": [draw.choice(values) for values in ("ab", "cd", "efg")]}
+        | ({"numbers": {"skill": number(draw)}} if k < 2 or draw.random() < 0.9 else {})
+        for k, name in enumerate(names)
+    ]
+    seats = -(-len(names) // teams) + draw.choice([0, 0, 1])
+    platforms = [
+        {"id": f"t{k}", "tags": [], "capacity": seats + (draw.random() < 0.15)} for k in range(teams)
+    ]
+    rules = [
+        {draw.choice(["sum", "excess"]): "skill", "cost": draw.choice(SUM_COSTS[:4])},
+        {"group": items[0]["groups"][0], "min": 2, "or_none": True},
+        {"min": len(names) // teams},
+    ]
+    instance = {
+        "assign": "all",
+        "threshold": 0,
+        "items": items,
+        "platforms": platforms,
+        "edges": [[name, platform["id"], 0] for name in names for platform in platforms],
+        "costs": {"group": draw.choice(["x^2", "abs(x - 2)", "0"])},
+        "rules": [rule for rule, odds in zip(rules, (0.8, 0.3, 0.5), strict=True) if draw.random() < odds],
+    }
+    extras = {
+        "together": [draw.sample(names, 2)],
+        "apart": [draw.sample(names, 2)],
+        "pinned": [[names[0], "t0"]],
+        "forbidden": [[names[1], "t1"]],
+    }
+    return instance | {key: value for key, value in extras.items() if draw.random() < 0.25}
+
+
+def mixed(seed):
+    instance = mixed_instance(seed, random.Random(seed).sample(RULES, 2))
+    return instance | {"threshold": seed % 6}
+
+
+def prepared(instance):
+    """The program, or None where it is trivial; and its least cost by enumeration."""
+    problem = ccmu.load(instance)
+    least = min((cost for cost, _, _ in RuleOracle(instance).feasible()), default=math.inf)
+    if local_causes(problem):
+        return None, least
+    program = translate(problem, 0).with_threshold(instance["threshold"])
+    return program if len(program) else None, least
+
+
+def solvable(make, count):
+    found = (prepared(make(seed)) for seed in itertools.count())
+    kept = ((program, least) for program, least in found if program and least < math.inf)
+    return list(itertools.islice(kept, len(seeds(count))))
+
+
+@pytest.fixture(scope="module")
+def classes():
+    return solvable(small_class, 40)
+
+
+@pytest.fixture(scope="module")
+def mixtures():
+    return solvable(mixed, 40)
+
+
+def excess_of(program, chosen, least):
+    """Infinite if nothing was found. What is found must keep every rule."""
+    if chosen is None:
+        return math.inf
+    assert program.allows(chosen)
+    assert program.cost_of(chosen) >= least - 1e-8
+    return program.cost_of(chosen) - least
+
+
+def test_trades_keep_every_rule_and_nearly_always_find_the_optimum(classes, mixtures):
+    missed = 0
+    for program, least in classes + mixtures:
+        prices = relax(program).prices
+        swaps = Swaps(program, prices, respond(program, prices).chosen)
+        missed += excess_of(program, swaps.run(math.inf, least + 1e-8, 150, math.inf), least) > 1e-7
+    assert missed <= 0.05 * len(classes + mixtures)
+
+
+def test_annealing_keeps_every_rule_and_mostly_finds_the_optimum(mixtures):
+    missed = 0
+    for program, least in mixtures:
+        prices, no_regret = relax(program).prices, np.zeros(len(program))
+        start = respond(program, prices).chosen
+        found = anneal(program, prices, no_regret, start, Schedule(2e6, 3, 0), least + 1e-8, math.inf)
+        found = start if found is None and program.allows(start) else found
+        missed += excess_of(program, found, least) > 1e-7
+    assert missed <= 0.2 * len(mixtures)
+
+
+def test_counting_and_the_sums_bound_the_cost(classes):
+    met = raised = 0
+    for program, least in classes:
+        counted = respond(program, counting_prices(program, deal(program))).bound
+        ranges = program.steps.low, program.steps.high
+        sums = sum(total.least_cost(*ranges) for total in fixed_totals(program))
+        assert counted + sums <= least + 1e-9
+        raised += sums > 1e-6
+        met += sums > 1e-6 and counted + sums > least - 1e-9
+    assert raised >= len(classes) / 3
+    assert met >= len(classes) / 10
+
+
+def test_the_patterns_alone_find_and_prove_the_optimum(classes, mixtures):
+    modelled = 0
+    for program, least in classes + mixtures:
+        response = respond(program, Prices.zero(program))
+        for allowance in (least + 1e-7 - response.bound, math.inf):
+            if model := PatternModel.of(program, response, allowance, 1e7):
+                modelled += 1
+                assert model.bound(min(allowance, 100), math.inf) <= least + 1e-8
+                found = model.search(response.bound + allowance, 0, Effort(10**4, 10**4), 60)
+                assert excess_of(program, found.chosen, least) == approx(0, abs=1e-7)
+                assert least - 1e-4 <= found.bound <= least + 1e-8
+    assert modelled > 2 * len(classes)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_a_class_is_solved_as_enumeration_says(seed):
+    instance = small_class(1000 + seed)
+    result, least = ccmu.solve(instance, gap=0, seed=seed), prepared(instance)[1]
+    if least == math.inf:
+        assert result.status == "infeasible"
+        return
+    assert (result.status, result.cost) == ("optimal", approx(least, abs=1e-8))
+    audit = ccmu.check(instance, result)
+    assert (audit.reasons, audit.lp_bound) == ([], approx(result.lp_bound, abs=1e-8))
