@@ -167,16 +167,20 @@ def build_counters(
 def _cells(items: Items, edges: Edges, platforms: int) -> tuple[Ints, Ints, Ints]:
     """Each edge's cell, or -1 if it is forbidden; and each cell's platform and group_set."""
     sets = max(len(items.group_sets), 1)
-    allowed = ~edges.forbidden
-    keys = (edges.platform * sets + items.group_set[edges.item])[allowed]
-    distinct, codes = factorize(keys, platforms * sets)
-    of_edge = np.full(len(edges), -1)
-    of_edge[allowed] = codes
+    keys = items.group_set[edges.item] + edges.platform * sets
+    # The forbidden edges share the first cell, which is then dropped.
+    keys[edges.forbidden] = -1
+    keys += 1
+    distinct, of_edge = factorize(keys, platforms * sets + 1)
+    if edges.forbidden.any():
+        of_edge -= 1
+    distinct = distinct[distinct > 0] - 1
     return of_edge, distinct // sets, distinct % sets
 
 
 def _tally(cells: Cells, chosen: Mask, counters: int) -> Ints:
-    by_cell = np.bincount(cells.of_edge[chosen], minlength=len(cells.counters))
+    of_edge = cells.of_edge if chosen.all() else cells.of_edge[chosen]
+    by_cell = np.bincount(of_edge, minlength=len(cells.counters))
     return np.bincount(cells.counters.entries, by_cell[cells.counters.owners], counters).astype(
         np.int64
     )

@@ -40,7 +40,8 @@ class Edges:
 
     def allowed_degree(self, items: int) -> Ints:
         """How many edges of each item are not forbidden."""
-        return np.bincount(self.item[~self.forbidden], minlength=items)
+        degree = np.diff(np.searchsorted(self.item, np.arange(items + 1)))
+        return degree - np.bincount(self.item[self.forbidden], minlength=items)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,8 @@ def small_class(seed):
     ]
     seats = -(-len(names) // teams) + draw.choice([0, 0, 1])
     platforms = [
-        {"id": f"t{k}", "tags": [], "capacity": seats + (draw.random() < 0.15)} for k in range(teams)
+        {"id": f"t{k}", "tags": [], "capacity": seats + (draw.random() < 0.15)}
+        for k in range(teams)
     ]
     rules = [
         {draw.choice(["sum", "excess"]): "skill", "cost": draw.choice(SUM_COSTS[:4])},
@@ -52,7 +53,9 @@ def small_class(seed):
         "platforms": platforms,
         "edges": [[name, platform["id"], 0] for name in names for platform in platforms],
         "costs": {"group": draw.choice(["x^2", "abs(x - 2)", "0"])},
-        "rules": [rule for rule, odds in zip(rules, (0.8, 0.3, 0.5), strict=True) if draw.random() < odds],
+        "rules": [
+            rule for rule, odds in zip(rules, (0.8, 0.3, 0.5), strict=True) if draw.random() < odds
+        ],
     }
     extras = {
         "together": [draw.sample(names, 2)],
@@ -117,7 +120,9 @@ def test_annealing_keeps_every_rule_and_mostly_finds_the_optimum(mixtures):
     for program, least in mixtures:
         prices, no_regret = relax(program).prices, np.zeros(len(program))
         start = respond(program, prices).chosen
-        found = anneal(program, prices, no_regret, start, Schedule(2e6, 3, 0), least + 1e-8, math.inf)
+        found = anneal(
+            program, prices, no_regret, start, Schedule(2e6, 3, 0), least + 1e-8, math.inf
+        )
         found = start if found is None and program.allows(start) else found
         missed += excess_of(program, found, least) > 1e-7
     assert missed <= 0.2 * len(mixtures)

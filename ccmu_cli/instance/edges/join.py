@@ -38,8 +38,8 @@ def join_edges(
     )
     forbidden = np.zeros(len(keys), dtype=bool)
     forbidden[listed] = banned
-    item, platform = np.divmod(keys, max(len(platforms.ids), 1))
-    return Edges(item, platform, utility + 0.0, np.zeros(len(keys), bool), forbidden, listed)
+    item, platform = np.divmod(keys, max(len(platforms.ids), 1), out=(np.empty_like(keys), keys))
+    return Edges(item, platform, utility, np.zeros(len(keys), bool), forbidden, listed)
 
 
 def _listed_edges(source: Source, pairs: Pairs, items: Ids, platforms: Platforms) -> _Listed:
@@ -89,7 +89,10 @@ def _with_unlisted(
         position = np.arange(len(keys)) + np.searchsorted(added, keys)
     else:
         return keys, utility, np.ones(len(keys), dtype=bool)
-    filled, listed = np.full(len(every), spec.default_utility or 0.0), np.zeros(len(every), bool)
+    # Zeros that are never written take no memory.
+    filled, listed = np.zeros(len(every)), np.zeros(len(every), bool)
+    if spec.default_utility:
+        filled += spec.default_utility
     filled[position], listed[position] = utility, True
     return every, filled, listed
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ccmu_cli.model.arrays import Ints, Mask, by_setting, spans
+from ccmu_cli.solvers.local.slots import nearest_edges
 from ccmu_cli.solvers.program.integer_program import LOAD, UNLABELLED, IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, respond
 
@@ -78,18 +79,12 @@ def deal(program: IntegerProgram) -> Mask:
     Each item gets as few places as it may, and counters may be left out of range.
     """
     assert program.family.platform is not None
-    platform = program.family.platform
     order = np.argsort(program.cell[program.first_edge], kind="stable")
     seats = _seats(program, int(program.item_low.sum()))
     item = np.repeat(order, program.item_low[order])
     seats = np.resize(seats, len(item))
-    # An item's edges are in the order of their platforms, so a bisection finds each.
-    edge, last = program.first_edge[item], program.first_edge[item] + program.degree[item] - 1
-    for bit in reversed(range(int(program.degree.max()).bit_length())):
-        further = np.minimum(edge + (1 << bit), last)
-        edge = np.where(platform[program.cell[further]] <= seats, further, edge)
     chosen = np.zeros(len(program), dtype=bool)
-    chosen[edge] = True
+    chosen[nearest_edges(program, item, seats, int(program.family.platform.max()) + 1)] = True
     if (program.places(chosen) == program.item_low).all():
         return chosen
     return respond(
@@ -115,7 +110,10 @@ def _seats(program: IntegerProgram, wanted: int) -> Ints:
     low, high = (np.append(limit, free)[counter] for limit, free in (
         (program.steps.low, 0), (program.steps.high, len(program.item_low))
     ))  # fmt: skip
-    rank, platform = spans(np.zeros_like(high), np.clip(high, 0, wanted))
+    # With no limits every seat of every platform would be listed.
+    enough = np.maximum(low, 4 * wanted // len(counter) + 4)
+    sizes = np.minimum(high, enough if np.minimum(high, enough).sum() >= wanted else wanted)
+    rank, platform = spans(np.zeros_like(high), np.maximum(sizes, 0))
     start = np.append(program.steps.start, 0)[counter][platform]
     is_costed = (counter >= 0)[platform] & (rank >= low[platform])
     slope = is_costed * program.steps.slopes[np.where(is_costed, start + rank, 0)]

@@ -29,6 +29,22 @@ class Slots:
         return chosen
 
 
+def nearest_edges(program: IntegerProgram, item: Ints, platform: Ints, platforms: int) -> Ints:
+    """Each item's edge to its platform; or else its last one before that, or its first.
+
+    An item's edges are in the order of their platforms, so a bisection finds it. The fewer
+    platforms an item lacks, the shorter that is.
+    """
+    assert program.family.platform is not None
+    first, degree = program.first_edge[item], program.degree[item]
+    last = first + np.minimum(platform, degree - 1)
+    edge: Ints = np.minimum(first + np.maximum(platform - platforms + degree, 0), last)
+    for bit in reversed(range(int((last - edge).max(initial=0)).bit_length())):
+        further = np.minimum(edge + (1 << bit), last)
+        edge = np.where(program.family.platform[program.cell[further]] <= platform, further, edge)
+    return edge
+
+
 class UtilityPrice:
     """Keeps a search at the threshold: the price rises while utility is short, and else falls."""
 

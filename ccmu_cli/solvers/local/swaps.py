@@ -16,8 +16,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask, find, offsets
-from ccmu_cli.solvers.local.slots import Slots, UtilityPrice, uncontested
+from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets
+from ccmu_cli.solvers.local.slots import Slots, UtilityPrice, nearest_edges, uncontested
 from ccmu_cli.solvers.local.soft_counters import (
     NO_EDGE,
     SoftCounters,
@@ -30,7 +30,7 @@ from ccmu_cli.solvers.program.prices import Prices
 
 _TRADERS, _LOOKED_AT = 6, 24
 """How many of a platform's members may trade in one step, and from how many they are picked."""
-_STEP_TERMS = 150_000
+_STEP_TERMS, _TERMS_A_SLOT = 150_000, 50
 """A step costs about this many pairs of a trade and a counter."""
 _PATIENCE = 12
 """Steps with no gain, after which larger trades and some heat are tried."""
@@ -63,7 +63,6 @@ class Swaps:
         assert program.family.platform is not None
         self.program, self._cell_platform = program, program.family.platform
         self._nowhere = int(self._cell_platform.max()) + 1
-        self._keys = program.item * (self._nowhere + 1) + self._cell_platform[program.cell]
         self._random = np.random.default_rng(0)
         self._prices, self._unit = prices, cost_unit(program, prices)
         self._least = program.steps.favoured(prices.counters)
@@ -75,6 +74,7 @@ class Swaps:
     def restart(self, start: Mask) -> None:
         program = self.program
         self._chosen, self._slots = start.copy(), Slots(program, start)
+        self._platform = self._platforms(self._slots.edge)
         self._counters = SoftCounters(program, self._prices, start, 4 * self._unit)
         self._utility_price = UtilityPrice(program, self._prices.utility, self._unit, haste=20)
         self._record = math.inf
@@ -132,8 +132,7 @@ class Swaps:
         blame = np.bincount(self._home, np.maximum(regret, 0), self._nowhere + 1).astype(float)
         if broken.any():
             held = counters.entries(self._slots.edge)
-            culprits = self._slots.edge[held.owner[broken[held.counter]]]
-            blame[self._platforms(culprits)] += counters.unit
+            blame[self._platform[held.owner[broken[held.counter]]]] += counters.unit
         return blame
 
     def _draw_moves(self, blame: Floats, depth: int) -> _Moves:
@@ -142,16 +141,17 @@ class Swaps:
         is_empty = slots.edge == NO_EDGE
         empty = np.flatnonzero(is_empty)
         is_empty[empty[np.diff(slots.item[empty], prepend=-1) != 0]] = False
-        listed = random.permutation(np.flatnonzero(~is_empty))
-        platform = self._platforms(slots.edge[listed])
-        order = np.argsort(platform, kind="stable")
-        listed, platform = listed[order], platform[order]
+        listed = np.flatnonzero(~is_empty)
+        listed = listed[np.argsort(self._platform[listed] + random.random(len(listed)))]
+        platform = self._platform[listed]
         sizes = np.bincount(platform, minlength=self._nowhere + 1)
         first = offsets(sizes)
 
         traders = min(int(sizes.max()), _TRADERS)
         terms = len(_bundles(traders, depth)) ** 2 * self._rows_a_pair
-        pairs = int(np.clip(_STEP_TERMS / terms, 8, 4 * self._nowhere + 8))
+        pairs = int(
+            np.clip(max(_STEP_TERMS, _TERMS_A_SLOT * len(slots)) / terms, 8, 4 * self._nowhere + 8)
+        )
         weight = (blame**2 / np.maximum(sizes, 1))[platform]
         weight = np.cumsum(weight + (0.25 * weight.mean() or 1.0))
         leader = np.searchsorted(weight, random.random(pairs) * weight[-1])
@@ -166,8 +166,8 @@ class Swaps:
         position = first[ends] + (turn + rank) % np.maximum(sizes[ends], 1)
         slot = listed[np.minimum(position, len(listed) - 1)]
         item, other = slots.item[slot], ends[:, ::-1]
-        keys = item * (self._nowhere + 1) + other
-        new = find(self._keys, keys.ravel()).reshape(keys.shape)
+        new = nearest_edges(program, item, other, self._nowhere)
+        new[self._platforms(new) != other] = NO_EDGE
         places = np.bincount(slots.item[slots.edge != NO_EDGE], minlength=len(slots.first))
         may_leave = (other == self._nowhere) & (places > program.item_low)[item]
         is_possible = np.where(new == NO_EDGE, may_leave, ~self._chosen[new])
@@ -239,6 +239,7 @@ class Swaps:
         values[rows.counter[changed]] += added[changed]
         slot, new = slot[wins[pair]], new[wins[pair]]
         old, slots.edge[slot] = slots.edge[slot], new
+        self._platform[slot] = self._platforms(new)
         self._chosen[old[old != NO_EDGE]] = False
         self._chosen[new[new != NO_EDGE]] = True
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ccmu_cli.checks.outcomes import places
 from ccmu_cli.model.arrays import Floats, Ints, Mask
-from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.problem import Edges, Problem
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.integer_program import (
     NO_THRESHOLD,
@@ -140,25 +140,21 @@ def translate(
     is_free = ~edges.pinned & ~edges.forbidden
     if merged:
         is_free &= merged.leader[edges.platform] == edges.platform
-    free = np.flatnonzero(is_free)
-    keys = (
-        item_rank[edges.item[free]] * len(problem.platforms) + platform_rank[edges.platform[free]]
-    )
-    edge = free[np.argsort(keys)]
-    owner = edges.item[edge]
-    is_first = np.diff(owner, prepend=-1) != 0
-    item, number = owner[is_first], np.cumsum(is_first) - 1
+    edge = _in_order(edges, is_free, item_rank, platform_rank)
+    degree = replace(edges, forbidden=~is_free).allowed_degree(len(item_rank))
+    item = np.argsort(item_rank)
+    item = item[degree[item] > 0]
 
     family = _labelled_family(problem, platform_rank)
     held = family.transposed @ np.bincount(problem.cells.of_edge[pinned], minlength=family.cells)
     steps = _cost_steps(problem, merged)
     program = IntegerProgram(
-        item=number,
+        item=np.repeat(np.arange(len(item)), degree[item]),
         cell=problem.cells.of_edge[edge],
-        utility=edges.utility[edge],
+        utility=edges.utility[edge] if edges.utility.any() else np.zeros(len(edge)),
         cost=np.zeros(len(edge)),
         item_low=np.maximum(problem.least_takes - pins, 0)[item],
-        item_high=np.minimum((problem.takes - pins)[item], np.bincount(number)),
+        item_high=np.minimum(problem.takes - pins, degree)[item],
         family=family,
         steps=steps.shifted(held.astype(np.int64)),
         fixed_utility_size=float(np.abs(edges.utility[pinned]).sum()),
@@ -182,6 +178,18 @@ def with_counters(translation: Translation, counters: WeightedCounters | None) -
     free = np.arange(counters.matrix.shape[0]) < len(translation.program)
     needed = counters.restrict(free, ~free).that_matter()
     return replace(translation, program=translation.program.with_weighted(needed))
+
+
+def _in_order(edges: Edges, is_free: Mask, item_rank: Ints, platform_rank: Ints) -> Ints:
+    """The free edges, by the rank of their item and then of their platform."""
+    width = len(platform_rank)
+    if len(edges) == len(item_rank) * width:
+        edge: Ints = (width * np.argsort(item_rank)[:, None] + np.argsort(platform_rank)).ravel()
+        return edge if is_free.all() else edge[is_free[edge]]
+    free = np.flatnonzero(is_free)
+    return free[
+        np.argsort(item_rank[edges.item[free]] * width + platform_rank[edges.platform[free]])
+    ]
 
 
 def _cost_steps(problem: Problem, merged: MergedCopies | None) -> CostSteps:

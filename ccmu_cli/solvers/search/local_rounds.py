@@ -61,7 +61,7 @@ class LocalRounds:
         while idle < patience and not search.is_done and search.seconds_left > 0:
             cost = search.cost
             if program.weighted is not None or search.best is None:
-                self._trade(relaxation, min(_FIRST_STEPS * 2**self._turns, _MOST_STEPS))
+                self._trade(relaxation, min(_FIRST_STEPS * 2 ** min(self._turns, 9), _MOST_STEPS))
             if not search.is_done and not program.family.is_laminar:
                 self._anneal(relaxation)
             self._turns += 1

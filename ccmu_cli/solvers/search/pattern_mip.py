@@ -72,6 +72,7 @@ class PatternModel:
         )
         self._constant = program.constant + float(counters.current_costs()[used == 0].sum())
         self._priced: _Priced | None = None
+        self._scale = 1.0
 
     @classmethod
     def of(
@@ -96,7 +97,8 @@ class PatternModel:
         """Of assignments within the allowance. The scale is the size of the costs at stake."""
         if not np.diff(self._starts).all():
             return math.inf
-        self._priced = self._priced or self._solve_lp(scale, deadline)
+        if self._priced is None:
+            self._priced, self._scale = self._solve_lp(scale, deadline), scale
         return self._priced.bound
 
     def search(self, ceiling: float, gap: float, effort: Effort, seconds: float) -> Finding:
@@ -110,9 +112,8 @@ class PatternModel:
         outside = priced.bound + float(priced.regret[order[effort.edges :]].min(initial=math.inf))
         is_whole = len(order) <= effort.edges
 
-        unit = (allowance if math.isfinite(allowance) else priced.regret[columns].max()) / _UNITS
-        unit = max(unit, 0) or 1.0
-        costs = np.append(priced.regret[columns], priced.slack_cost) / unit
+        unit = min(allowance, self._scale) / _UNITS
+        costs = np.append(priced.regret[columns], priced.slack_cost * (self._most_slack > 0)) / unit
         model = self._model(columns, costs).build()
         for variable in range(len(columns)):
             model.set_var_integrality(variable, True)

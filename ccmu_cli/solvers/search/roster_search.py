@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _FIRST_STEPS, _MOST_STEPS = 40, 640
 _FIRST_PATTERN_WORK, _MOST_PATTERN_WORK = 5e6, 2e8
 _FIRST_EFFORT = Effort(edges=1000, nodes=200)
+_LARGE = 1_000_000
 _EDGES_A_ROUND = 1000
 """With no patterns to go by, the LP takes over after a few rounds, and one more for this many."""
 
@@ -55,13 +56,17 @@ class RosterSearch:
         self._raise_bound()
         has_wishes, rounds = not is_indifferent(program), 0
         while not search.is_optimal and search.seconds_left > 0:
-            self._trade(min(_FIRST_STEPS * 2**rounds, _MOST_STEPS, len(program) // 4))
-            if not search.is_done:
+            before = search.cost
+            self._trade(min(_FIRST_STEPS * 2 ** min(rounds, 9), _MOST_STEPS, len(program) // 4))
+            if search.is_done or has_wishes:
+                break
+            # These two take long on a large roster, so they wait until the trades are stuck.
+            if search.cost == before or len(program) < _LARGE:
                 search.divisor = search.divisor or cost_divisor(program)
                 search.raise_bound(search.bound)
-            if search.is_done or has_wishes or program.is_flow:
-                break
-            self._use_patterns(min(_FIRST_PATTERN_WORK * 3**rounds, _MOST_PATTERN_WORK))
+                if search.is_done or program.is_flow:
+                    break
+            self._use_patterns(min(_FIRST_PATTERN_WORK * 3 ** min(rounds, 9), _MOST_PATTERN_WORK))
             rounds += 1
             is_stuck = rounds > 3 + (search.best is not None) * len(program) // _EDGES_A_ROUND
             if search.is_done or self._is_exhausted or (self._patterns is None and is_stuck):
@@ -118,5 +123,5 @@ class RosterSearch:
             self._swaps.restart(found.chosen)
             self._raise_bound()
         search.raise_bound(found.bound)
-        self._is_exhausted = found.is_whole and found.is_finished and search.cost == cost
-        self._effort = self._effort.after(found)
+        effort, self._effort = self._effort, self._effort.after(found)
+        self._is_exhausted = self._effort == effort and search.cost == cost
