@@ -21,8 +21,9 @@ from ccmu_cli.solvers.program.settled_steps import optional_places, with_floor, 
 from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.program.weighted import WeightedCounters
 from ccmu_cli.solvers.search.any_assignment import find_assignment
-from ccmu_cli.solvers.search.exact_search import Goal, Search
+from ccmu_cli.solvers.search.exact_search import FIRST_EFFORT, Goal, Search
 from ccmu_cli.solvers.search.free_utility import no_regret
+from ccmu_cli.solvers.search.lift_and_refill import higher_floors
 
 _FLOOR_RESOLUTION = 1e-7
 """Where utilities have no common divisor: the share of the largest by which floors can differ."""
@@ -89,6 +90,11 @@ def highest_floor(start: Settled, goal: Goal, report: Report) -> Settled:
     if (floor := floor_of(problem, edges, best)) is None:
         return Settled(translation, edges, True)
     floors = _Floors(translation, best)
+    if floors.step and len(translation.program) > FIRST_EFFORT.edges:
+        report(edges)
+        for higher in higher_floors(translation, edges, best, goal.share(0.7).patience):
+            edges, floor = higher
+            report(edges)
     too_high, is_proven = np.inf, True
     while (trial := floors.between(floor, too_high)) is not None:
         report(edges)
