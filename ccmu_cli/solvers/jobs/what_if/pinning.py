@@ -50,7 +50,8 @@ def find_losses(state: JobState, baseline: Baseline, edges: Ints) -> None:
 
     report()
     stages = settle(state.translation, state.exact_goal.share(0.5))
-    for _ in screen(ledger, stages, side_job(state, stages[-1], state.exact_goal.share(0.3))):
+    side = side_job(state, stages[-1], state.exact_goal.share(0.3))
+    for _ in screen(ledger, stages, side, state.exact_goal):
         report()
     for k in ledger.undecided().tolist():
         if state.goal.seconds_left <= 0:

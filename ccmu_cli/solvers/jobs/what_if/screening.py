@@ -26,6 +26,7 @@ from ccmu_cli.solvers.search.threshold_shortcuts import opening_prices
 
 _SMALL_PRICE, _LARGE_PRICE = 1e-3, 1e3
 """Of utility, beside the steps of the costs: one breaks ties, and the other outweighs them."""
+_REWARD, _REWARD_SHARE, _WORTH_A_REWARD = 1e-4, 0.25, 2
 
 
 class Ledger:
@@ -59,7 +60,7 @@ class Ledger:
         return [kinds[kind] for kind in (2 * shown + (shown >= self.possible)).tolist()]
 
 
-def screen(ledger: Ledger, stages: list[Settled], side: JobState) -> Iterator[None]:
+def screen(ledger: Ledger, stages: list[Settled], side: JobState, goal: Goal) -> Iterator[None]:
     """Yields now and then, so that the caller can report."""
     baseline, last = ledger.baseline, stages[-1]
     if not last.is_proven or (
@@ -73,6 +74,8 @@ def screen(ledger: Ledger, stages: list[Settled], side: JobState) -> Iterator[No
     yield from final.by_utility()
     if baseline.kept is None:
         yield from final.by_cost(side)
+        yield from final.by_reward("tie", baseline.score.utility, last.translation, goal)
+        yield from final.by_reward("utility", baseline.threshold, last.translation, goal)
 
 
 class _Screen:
@@ -116,9 +119,7 @@ class _Screen:
 
     def by_cost(self, side: JobState) -> Iterator[None]:
         program, noise = self.program, 2 * self.baseline.cost_noise
-        # Exchanges within cells leave every count as it is.
-        by_cell = program.with_cell_counts(program.cell_counts(self.given))
-        for _ in self._bounds(as_flow(replace(by_cell, cost=-program.utility))):
+        for _ in self._bounds(self._within_cells(self.given)):
             yield
         if not len(self.ledger.undecided()) or self.goal.seconds_left <= 0:
             return
@@ -143,6 +144,43 @@ class _Screen:
                     self.ledger.limit(k, "utility")
                 yield
 
+    def by_reward(
+        self, loss: Loss, threshold: float | None, translation: Translation, goal: Goal
+    ) -> Iterator[None]:
+        """Pays a little for each edge that might have so mild a loss, and solves for all at once.
+
+        Either an equally cheap assignment brings some in, or a bound rules out all that are left.
+        """
+        ledger, position = self.ledger, LOSSES.index(loss)
+        program = translation.with_threshold(threshold)
+        reward = max(_REWARD * program.step_range[0], 20 * self.baseline.cost_noise)
+        while goal.seconds_left > 0:
+            asked = np.flatnonzero((ledger.shown < position) & (position <= ledger.possible))
+            if len(asked := asked[self.edge[asked] >= 0]) < _WORTH_A_REWARD:
+                return
+            paid = np.zeros(len(program))
+            paid[self.edge[asked]] = -reward
+            search = Search(replace(program, cost=paid), goal.share(_REWARD_SHARE))
+            search.offer(self.given)
+            if (best := search.run().best) is None:
+                return
+            if search.bound > self.cost - reward / 2:
+                ledger.limit(asked, LOSSES[position - 1])
+                return
+            found = self.baseline.loss_of(translation.edges_of(best))
+            if LOSSES.index(found) < position or not best[self.edge[asked]].any():
+                return
+            ledger.show(asked[best[self.edge[asked]]], found)
+            # Exchanges within the cells of this one often bring in more.
+            for _ in self._bounds(self._within_cells(best), best):
+                yield
+            yield
+
+    def _within_cells(self, chosen: Mask) -> IntegerProgram:
+        """The exchanges that leave every count as it is."""
+        by_cell = self.program.with_cell_counts(self.program.cell_counts(chosen))
+        return as_flow(replace(by_cell, cost=-self.program.utility))
+
     @property
     def _first_after_threshold(self) -> Loss:
         kept = self.baseline.kept
@@ -165,12 +203,14 @@ class _Screen:
                 return
             yield int(asked[position]), rise, changed
 
-    def _bounds(self, flow: IntegerProgram) -> Iterator[tuple[int, float]]:
+    def _bounds(
+        self, flow: IntegerProgram, base: Mask | None = None
+    ) -> Iterator[tuple[int, float]]:
         """The least cost of the flow with each undecided edge. What its chains show is entered."""
         if not len(self.ledger.undecided()) or self.goal.seconds_left <= 0:
             return
-        base: Mask | None = self.given
-        residual = Residual(flow, self.given)
+        base = self.given if base is None else base
+        residual = Residual(flow, base)
         if not residual.is_cheapest and (base := Search(flow, self.goal).run().best) is not None:
             residual = Residual(flow, base)
         if base is None:
