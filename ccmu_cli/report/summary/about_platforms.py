@@ -53,6 +53,11 @@ def occupancy(statistics: Statistics) -> Iterator[str]:
 def evenness(problem: Problem, mixes: Sequence[Mix]) -> Iterator[str]:
     words = problem.words
     mixes = [mix for mix in mixes if np.count_nonzero(mix.loads) > 1 and mix.counts.any()]
+    counters = problem.counters
+    clustered = set(counters.group[counters.or_none & (counters.minimum > 1)].tolist())
+    # A group that is kept in twos or more cannot mirror the whole, and is not meant to.
+    bunched = [mix for mix in mixes if clustered.intersection(mix.attribute.groups)]
+    mixes = [mix for mix in mixes if clustered.isdisjoint(mix.attribute.groups)]
     if even := [mix for mix in mixes if not mix.uneven.any()]:
         subjects = listing([subject_of(mix) for mix in even])
         yield (
@@ -61,6 +66,13 @@ def evenness(problem: Problem, mixes: Sequence[Mix]) -> Iterator[str]:
     for mix in sorted(mixes, key=lambda mix: -mix.misses.max()):
         if mix.uneven.any():
             yield _unevenness(problem, mix)
+    for mix in bunched:
+        for k, group in enumerate(mix.attribute.groups):
+            if group in clustered and (has := mix.counts[:, k] > 0).any():
+                yield (
+                    f"{short(mix.attribute.labels[k])}: {span(mix.counts[has, k])} in each of "
+                    f"{counted(int(has.sum()), words.platform)}, and none in any other."
+                )
     for mix in even[:1]:
         yield from _ranges(mix)
 

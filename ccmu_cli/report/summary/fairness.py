@@ -15,7 +15,7 @@ from ccmu_cli.model.result import Result
 from ccmu_cli.report.summary.about_platforms import subject_of
 from ccmu_cli.report.summary.mix import Mix, mix_of, spreads_of
 from ccmu_cli.report.summary.statistics import Statistics
-from ccmu_cli.report.summary.wording import ranging, rounded, share, short
+from ccmu_cli.report.summary.wording import ranging, rounded, share, short, span
 
 _MOST_GAINS = _MOST_GROUPS = 3
 
@@ -46,9 +46,9 @@ class Trade:
         words, down = self.problem.words, int(self.down.sum())
         up = int(self._is_lower(self.wished, self.balanced).sum())
         lost = int((self.wished.placed & ~self.balanced.placed).sum())
-        notes = [f"{lost:,} of them to no place"] * bool(lost) + [f"{up:,} moved up"] * bool(up)
+        notes = [f"{lost:,} of them to no place"] * bool(lost) + [f"and {up:,} up"] * bool(up)
         movers = f"{counted(down, words.item)} moved down"
-        movers += f" ({'; '.join(notes)})" if notes else ""
+        movers += f" ({', '.join(notes)})" if notes else ""
         gains = "; ".join(list(self._gains())[:_MOST_GAINS])
         if not self.is_made:
             if gains:
@@ -86,7 +86,7 @@ class Trade:
         if np.ptp(loads) < np.ptp(before_loads):
             yield (
                 f"the {words.platforms} {have} {ranging(loads, words.item)} each "
-                f"instead of {ranging(before_loads, words.item)}"
+                f"instead of {span(before_loads)}"
             )
 
     def _saving(self) -> str:
@@ -122,3 +122,5 @@ def given_up(result: Result) -> Iterator[str]:
             f"The total score is {rounded(most - utility)} below the {rounded(most)} "
             f"that could be had{part}. To compare, solve with --threshold max."
         )
+    elif most is None and result.threshold is not None:
+        yield "To see whether choices were given up for balance, solve with --threshold max."

@@ -103,7 +103,7 @@ class Report:
             Fact("Worst off", worst),
             Fact("Places", list(about_platforms.occupancy(statistics))),
             Fact("Groups", list(about_items.how_groups_fared(statistics, fared)), essential=2),
-            Fact("Mix", mix, essential=len(self.spreads) + 2),
+            Fact("Mix", mix, essential=len(self.spreads) + 3),
             self._trade_off(),
             Fact("Rules", list(about_platforms.rules_kept(problem))),
             Fact(

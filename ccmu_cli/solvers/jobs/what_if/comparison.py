@@ -32,10 +32,14 @@ def compare(state: JobState, baseline: Baseline) -> None:
         return
     for threshold in (_MAX,) if gave_up else OFFERS:
         program = translation.with_threshold(threshold.given_most(most))
+        side.goal = goal.share(0.4)
         search = optimise(side, program)
         saving = baseline.score.cost - search.cost
         if search.best is not None and (-saving if gave_up else saving) > baseline.cost_noise:
-            near = closest(program, search.best, translation.chosen_from(baseline.chosen), goal)
+            state.snapshot.comparison = Comparison(threshold, translation.edges_of(search.best))
+            state.announce("comparing")
+            given = translation.chosen_from(baseline.chosen)
+            near = closest(program, search.best, given, goal.share(0.5))
             state.snapshot.comparison = Comparison(threshold, translation.edges_of(near))
             return
     if not gave_up and goal.seconds_left > 0:
