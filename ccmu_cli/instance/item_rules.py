@@ -107,17 +107,17 @@ def _expand(
         who = require_shared(
             who, np.flatnonzero(np.isin(items.group_set, holding)), items.ids.noun, here()
         )
-    named = select_platforms(platforms, rule.platforms, here("platforms"))
+    named = _mask(
+        select_platforms(platforms, rule.platforms, here("platforms")), len(platforms.ids)
+    )
     where = "" if rule.platforms == ["*"] else f" among {listing(rule.platforms)}"
-    among = {where.strip() or "in all": named}
-    if "tag" in rule.model_fields_set:
-        among = {
-            f"with the tag {tag}{where}": np.intersect1d(named, tagged)
-            for tag, tagged in select_tags(platforms, rule.tag, here("tag")).items()
-        }
     bound = _mask(who, len(items.ids))
-    for words, members in among.items():
-        yield ItemRule(bound, _mask(members, len(platforms.ids)), least, most, words)
+    if "tag" not in rule.model_fields_set:
+        yield ItemRule(bound, named, least, most, where.strip() or "in all")
+        return
+    for tag, tagged in select_tags(platforms, rule.tag, here("tag")).items():
+        among = named & _mask(tagged, len(named))
+        yield ItemRule(bound, among, least, most, f"with the tag {tag}{where}")
 
 
 def _mask(members: Ints, size: int) -> Mask:

@@ -127,7 +127,8 @@ def _sum_key(rule: schema.Rule, items: Items, here: Callable[..., Place]) -> Sum
 
 
 def select_platforms(platforms: Platforms, patterns: list[str], at: Place) -> Ints:
-    return np.unique(platforms.named.gather(select(platforms.names, patterns, at))[0])
+    picked = platforms.named.gather(select(platforms.names, patterns, at))[0]
+    return np.flatnonzero(np.bincount(picked))
 
 
 def select_tags(platforms: Platforms, patterns: list[str], at: Place) -> dict[str, Ints]:
@@ -172,6 +173,8 @@ def select(ids: Ids, patterns: list[str], at: Place) -> Ints:
             at(f"The list of {plural(ids.noun)} is empty.", 'Name one, or write "*".')
         )
     is_label = isinstance(ids, Labels)
+    if patterns == ["*"] and "*" not in ids.index and len(ids):
+        return np.arange(len(ids))
     picked: list[int] = []
     for pattern in patterns:
         if pattern in ids.index:
