@@ -107,3 +107,24 @@ def test_the_glasgow_years(ccmu, data, year, pooled, most):
     assert ccmu("import", "preflib", bids, "--capacity", 1, *pools, "-o", "bids.yaml").code == 0
     result = ccmu("solve", "bids.yaml", "--json").json
     assert (result["status"], result["utility"]) == ("optimal", most)
+
+
+@pytest.mark.parametrize(
+    ("year", "profile", "counts"),
+    [
+        (4, "generous", [21, 9, 4]),
+        (4, "rank-maximal", [25, 4, 3, 1, 1]),
+        (5, "generous", [20, 9, 2]),
+        (5, "rank-maximal", [22, 6, 2, 1]),
+    ],
+)
+def test_the_glasgow_profiles(ccmu, data, tmp_path, year, profile, counts):
+    bids = data / f"glasgow/00038-0000000{year}.soi"
+    pools = bids.with_suffix(".dat")
+    assert (
+        ccmu("import", "preflib", bids, "--capacity", 1, "--pools", pools, "-o", "b.yaml").code == 0
+    )
+    instance = yaml.safe_load((tmp_path / "b.yaml").read_text())
+    result = ccmu_cli.solve(instance | {"assign": "all", "profile": profile})
+    choices = Counter(pair.choice for pair in result.assignment)
+    assert (result.status, choices) == ("optimal", dict(enumerate(counts, 1)))

@@ -30,6 +30,13 @@ def test_a_case_gives_its_stated_answer(path):
         )
 
 
+@pytest.mark.parametrize("path", sorted(CASES.glob("rules/*.yaml")), ids=lambda path: path.stem)
+def test_a_rule_gives_its_stated_answer(path):
+    stated = re.search(r"# Best: utility (\d+), cost (\d+)", path.read_text())
+    result = ccmu.solve(path, gap=0)
+    assert (result.status, result.utility, result.cost) == ("optimal", *map(int, stated.groups()))
+
+
 def test_rounding_follows_the_whole_cycle_past_the_papers_guarantee():
     result = ccmu.solve(CASES / "long-cycle.yaml", method="lp")
     assert (result.status, result.cost, result.lp_bound) == ("feasible", 8, approx(0.5))

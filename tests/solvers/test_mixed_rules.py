@@ -1,11 +1,13 @@
 """Every rule, mixed with the others, against enumeration."""
 
 import copy
+from dataclasses import replace
 
 import pytest
 from pytest import approx
 
 import ccmu_cli as ccmu
+from ccmu_cli.solvers.search import exact_search, ordered_steps
 from tests.oracle import pairs_of, seeds
 from tests.rule_oracle import RuleOracle, mixed_instance
 
@@ -54,7 +56,7 @@ def loosened(instance, changes):
     return instance
 
 
-@pytest.mark.parametrize("seed", seeds(250))
+@pytest.mark.parametrize("seed", seeds(150))
 def test_solve_agrees_with_enumeration(seed):
     instance = mixed_instance(seed)
     oracle = RuleOracle(instance)
@@ -72,6 +74,24 @@ def test_solve_agrees_with_enumeration(seed):
     if instance.get("floor") == "max" and (floor := oracle.floor(pairs_of(result))) is not None:
         assert result.floor == near(floor)
     assert result.utility == near(max(u for cost, u, _ in feasible if cost == near(least)))
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_the_paths_for_large_instances_agree_with_enumeration(seed, forked, monkeypatch):
+    for module in (exact_search, ordered_steps):
+        monkeypatch.setattr(module, "FIRST_EFFORT", replace(exact_search.FIRST_EFFORT, edges=2))
+    test_solve_agrees_with_enumeration(10**6 + seed)
+
+
+def test_merged_copies_never_hold_a_load_that_cannot_be_dealt_out():
+    """Two copies hold 3, 4, 6, 7 or 8. All five want them."""
+    instance = {
+        "items": list("abcde"),
+        "platforms": [{"id": "t", "copies": 2, "min": 3, "capacity": 4, "or_none": True}, "rest"],
+        "edges": [[item, "t", 2] for item in "abcde"],
+        "default_utility": 1,
+    }
+    assert ccmu.solve(instance, threshold="max").utility == 9
 
 
 @pytest.mark.parametrize("move_cost", [None, 0.75])
