@@ -82,7 +82,8 @@ def build_counters(
     reached[cell_platform[group_cell], 1 + groups] = True
     sizes = np.bincount(items.group_sets.gather(items.group_set)[0], minlength=width - 1)
     share = sizes / max(len(items.ids), 1)
-    scope = Scope(platforms.ids.names, items.groups, platforms.capacity, reached.sum(axis=1), share)
+    names, noun = platforms.ids.names, platforms.ids.noun
+    scope = Scope(names, items.groups, platforms.capacity, reached.sum(axis=1), share, noun)
 
     # A group that cannot reach a platform still has a counter there if a rule demands some.
     counted = reached | (layers.min.choice > 0) | (layers.max.choice > 0)

@@ -85,3 +85,9 @@ def test_limits_round_inward_unless_all_but_whole(rule, load):
         "rules": [rule],
     }
     assert len(ccmu_cli.solve(instance, threshold=0).assignment) == load
+
+
+def test_a_fault_in_a_cost_is_told_in_the_instances_words(tiny):
+    tiny |= {"words": {"platform": "studio"}, "costs": {"platform": "x^2/capacity"}}
+    with pytest.raises(ccmu_cli.InvalidInputError, match="studio 'field' has none"):
+        ccmu_cli.load(tiny)

@@ -30,9 +30,11 @@ class Scope:
     capacity: Ints
     reaching: Ints
     share: Floats
+    noun: str
+    """What the instance calls a platform."""
 
     def name(self, platform: int, column: int) -> str:
-        where = f"platform {quoted(self.platforms[platform])}"
+        where = f"{self.noun} {quoted(self.platforms[platform])}"
         return f"group {quoted(self.groups[column - 1])} at {where}" if column else where
 
     def variables(self, setting: Setting, platform: Ints, column: Ints) -> dict[str, Any]:
@@ -42,7 +44,7 @@ class Scope:
             message = f"{text} uses capacity, and {self.name(int(lacking[0]), 0)} has none."
             raise InvalidInputError(setting.at(message, "Give it one, or its own rule."))
         if "share" in used and (column == 0).any():
-            message = f"{text} uses share, which only a group has, on a platform's load."
+            message = f"{text} uses share, which only a group has, on a {self.noun}'s load."
             raise InvalidInputError(setting.at(message, "Use it in a group's cost or rule."))
         values = {
             "capacity": lambda: self.capacity[platform],
