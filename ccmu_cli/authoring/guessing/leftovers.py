@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ccmu_cli.authoring.guessing.layouts.answers import is_answer
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats
+from ccmu_cli.authoring.guessing.parts.side_rules import is_related
 from ccmu_cli.authoring.guessing.plan import Plan
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share
-from ccmu_cli.authoring.guessing.side_rules import is_related
 
 _WISH = ("choice", "rank", "tick", "partner", "apart", "pin")
 _RULE = ("seats", "least", "eligible", "closed", "choice", "rank")

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ccmu_cli.authoring.guessing import rosters, side_rules
-from ccmu_cli.authoring.guessing.balance import add_balance
 from ccmu_cli.authoring.guessing.interview import Interview, Wishes
-from ccmu_cli.authoring.guessing.items import add_partners, add_roster, add_takes
 from ccmu_cli.authoring.guessing.layouts.best import all_readings, best_reading
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
 from ccmu_cli.authoring.guessing.leftovers import report_leftovers
+from ccmu_cli.authoring.guessing.parts import rosters, side_rules
+from ccmu_cli.authoring.guessing.parts.balance import add_balance
+from ccmu_cli.authoring.guessing.parts.items import add_partners, add_roster, add_takes
+from ccmu_cli.authoring.guessing.parts.platforms import add_platforms
 from ccmu_cli.authoring.guessing.plan import Plan
-from ccmu_cli.authoring.guessing.platforms import add_platforms
 from ccmu_cli.authoring.guessing.sheets.framing import frame
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
 from ccmu_cli.authoring.guessing.sheets.opening import Opened

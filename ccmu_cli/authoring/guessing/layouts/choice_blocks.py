@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from ccmu_cli.authoring.guessing.layouts.answers import Answers, answers_in
 from ccmu_cli.authoring.guessing.layouts.reading import Evidence, listed_in
-from ccmu_cli.authoring.guessing.layouts.scales import holds_scale_words
+from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, numbered, rank_in, says
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, share
 

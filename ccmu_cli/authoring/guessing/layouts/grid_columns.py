@@ -11,7 +11,7 @@ import numpy as np
 
 from ccmu_cli.authoring.guessing.layouts.answers import is_answer
 from ccmu_cli.authoring.guessing.layouts.reading import listed_in
-from ccmu_cli.authoring.guessing.layouts.scales import holds_scale_words, labelled
+from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, labelled
 from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, says, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, share
 from ccmu_cli.files.tables.column import loose_key

@@ -14,7 +14,8 @@ from ccmu_cli.authoring.guessing.layouts.choice_blocks import position_of
 from ccmu_cli.authoring.guessing.layouts.grid_columns import Grid, find_grids
 from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats, listed_in
-from ccmu_cli.authoring.guessing.layouts.scales import holds_scale_words, read_scale, strictness
+from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, strictness
+from ccmu_cli.authoring.guessing.scales.reader import read_scale
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
 from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, says
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share, some

@@ -11,12 +11,8 @@ import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats, listed_in
-from ccmu_cli.authoring.guessing.layouts.scales import (
-    holds_scale_words,
-    labelled,
-    read_scale,
-    strictness,
-)
+from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, labelled, strictness
+from ccmu_cli.authoring.guessing.scales.reader import read_scale
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
     is_blank,
     level_of,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ccmu_cli.authoring.guessing.items import group_columns, own_keys
+from ccmu_cli.authoring.guessing.parts.items import group_columns, own_keys
 from ccmu_cli.authoring.guessing.plan import Plan
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, headings
 from ccmu_cli.model.errors import Fault, InvalidInputError

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats, lists_people
-from ccmu_cli.authoring.guessing.name_matching import Matches, match_names
-from ccmu_cli.authoring.guessing.plan import Plan
-from ccmu_cli.authoring.guessing.seats import (
+from ccmu_cli.authoring.guessing.parts.name_matching import Matches, match_names
+from ccmu_cli.authoring.guessing.parts.seats import (
     add_seats,
     limits_in_names,
     settle_minimum,
     write_inline,
 )
+from ccmu_cli.authoring.guessing.plan import Plan
 from ccmu_cli.authoring.guessing.sheets.identity import Identity
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, share, some

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ccmu_cli.authoring.guessing.items import item_table
 from ccmu_cli.authoring.guessing.layouts.reading import has_seats
+from ccmu_cli.authoring.guessing.parts.items import item_table
+from ccmu_cli.authoring.guessing.parts.seats import add_seats
+from ccmu_cli.authoring.guessing.parts.side_rules import shared_labels
 from ccmu_cli.authoring.guessing.plan import Plan
-from ccmu_cli.authoring.guessing.seats import add_seats
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in
 from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, share, some
-from ccmu_cli.authoring.guessing.side_rules import shared_labels
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import counted
 

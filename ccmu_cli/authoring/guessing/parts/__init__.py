@@ -1,0 +1,1 @@
+"""The parts of an instance beside its preferences: people, seats, rules and balance."""

@@ -1,0 +1,1 @@
+"""What the cells of a grid, or of a column of bids, are worth: scores, ranks or words."""

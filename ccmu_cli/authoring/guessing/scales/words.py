@@ -1,0 +1,71 @@
+"""Gives a worth to answers such as Yes, Maybe and No."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ccmu_cli.authoring.guessing.interview import Interview
+from ccmu_cli.authoring.guessing.scales.scale import Scale, once, set_aside
+from ccmu_cli.authoring.guessing.sheets.lexicon import (
+    LEVELS,
+    is_blank,
+    is_error,
+    level_of,
+)
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, some
+from ccmu_cli.files.tables.column import loose_key
+from ccmu_cli.instance.schema import FORBIDDEN
+from ccmu_cli.model.phrases import listing, quoted
+
+
+def word_scale(
+    sheet: Sheet,
+    words: list[str],
+    homes: dict[str, Field],
+    rows: Sequence[Sequence[str]],
+    interview: Interview,
+) -> Scale:
+    scale = Scale()
+    answers = once([text for text in words if not is_blank(text) and not is_error(text)])
+    levels = {text: level_of(text) for text in answers}
+    if loose_key("x") in map(loose_key, answers) and any(
+        loose_key(t) in ("o", "○", "〇", "◯") for t in answers
+    ):
+        # Beside a circle, a cross is a no.
+        levels |= {
+            t: 0 if loose_key(t) == "x" else LEVELS.index("yes")
+            for t in answers
+            if loose_key(t) in ("x", "o")
+        }
+    unknown = [text for text in answers if levels[text] is None]
+    counts = Counter(loose_key(text) for row in rows for text in row)
+    rare = [t for t in unknown if counts[loose_key(t)] <= 1 and len(answers) > len(unknown)]
+    unknown = [text for text in unknown if text not in rare]
+    placed = {
+        t: LEVELS.index("maybe") if n is None else n for t, n in levels.items() if t not in rare
+    }
+    steps = sorted(set(placed.values()) - {0})
+    lowest = 0 if steps[:1] == [LEVELS.index("worst")] else 1
+    values = {
+        text: steps.index(level) + lowest if level else FORBIDDEN
+        for text, level in sorted(placed.items(), key=lambda pair: -pair[1])
+    }
+    scale.keys["values"] = values
+    worths = [f"{quoted(text)} {'a ban' if n == FORBIDDEN else n}" for text, n in values.items()]
+    scale.summary = f"The words count as: {listing(worths, 8)}."
+    tied = [t for t, level in placed.items() if level and list(placed.values()).count(level) > 1]
+    if unknown and len(placed) > 1:
+        interview.doubt(
+            f"In {sheet}, the worth of {some(unknown)} is a guess. {scale.summary} "
+            "Correct them under 'values'."
+        )
+    elif any(len(text) > 5 for text in tied):
+        interview.doubt(
+            f"In {sheet}, {some(tied)} could differ in worth. "
+            f"{scale.summary} Correct them under 'values'."
+        )
+    set_aside(
+        scale, sheet, [t for t in words if is_blank(t) or is_error(t)] + rare, homes, interview
+    )
+    return scale
