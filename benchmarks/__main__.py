@@ -3,12 +3,14 @@
 import os
 import sys
 
-from benchmarks import growth, paper, races, searches
+from benchmarks import growth, paper, races, rules, searches
 
 GENERATED = [
     races.lp,
     races.whole,
     races.million,
+    rules.closing,
+    rules.floors,
     growth.scale,
     growth.reading,
     growth.stopping,
