@@ -72,9 +72,7 @@ class _Tracer:
             cheapest.point.utility - self.pinned_utility
             >= top - 2 * self.program.greatest_utility_slack
         ):
-            self.found(
-                [cheapest.point], max(cheapest.point.cost - cheapest.floor - cheapest.tolerance, 0)
-            )
+            self.found([cheapest.point], _excess(cheapest.point, cheapest))
         elif dearest := self._at_threshold(top, most):
             if self.program.is_flow:
                 self._corners(cheapest, dearest, most_points)
@@ -112,7 +110,8 @@ class _Tracer:
         while True:
             efficient = _efficient(solved)
             depths = [_depth(left, right, solved) for left, right in pairwise(efficient)]
-            self.found([each.point for each in efficient], max(depths, default=0.0))
+            depths.append(_excess(efficient[0].point, first))
+            self.found([each.point for each in efficient], max(depths))
             if not thresholds or self.goal.seconds_left <= 0:
                 return
             threshold = thresholds.pop(len(thresholds) // 2) - self.pinned_utility
@@ -158,10 +157,20 @@ class _Tracer:
         )
 
 
+def _excess(point: Point, cheapest: _Solved) -> float:
+    """How far a point may lie above the least cost at any utility."""
+    bound = -math.inf if cheapest.point.bound is None else cheapest.point.bound
+    excess = point.cost - max(cheapest.floor, bound)
+    return excess if excess > cheapest.tolerance else 0.0
+
+
 def _depth(left: _Solved, right: _Solved, known: list[_Solved]) -> float:
     """How far below the line between two points the known bounds leave room."""
     rate = slope(left.point, right.point)
     lines = [(each.floor, each.prices.utility) for each in known]
+    if left.point.bound is not None:
+        # More utility never costs less, and a search may have proven more than the prices.
+        lines.append((left.point.bound, 0.0))
     corners = [left.point.utility, right.point.utility]
     corners += [(b - a) / (p - q) for a, p in lines for b, q in lines if p > q]
     depth = max(
