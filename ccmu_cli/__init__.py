@@ -9,7 +9,17 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ccmu_cli.api import Interrupted, check, explain, export, frontier, greedy, load, solve
+    from ccmu_cli.api import (
+        Interrupted,
+        check,
+        explain,
+        export,
+        frontier,
+        greedy,
+        load,
+        solve,
+        write,
+    )
     from ccmu_cli.checks.audit import Audit
     from ccmu_cli.model.errors import Fault, InvalidInputError
     from ccmu_cli.model.explanation import Explanation
@@ -33,6 +43,7 @@ __all__ = [
     "greedy",
     "load",
     "solve",
+    "write",
 ]
 
 if not TYPE_CHECKING:

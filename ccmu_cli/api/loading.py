@@ -12,7 +12,7 @@ from ccmu_cli.files.text import composed
 from ccmu_cli.instance.loader import load_file, load_mapping
 from ccmu_cli.instance.schema_errors import split_advice
 from ccmu_cli.instance.solution import read_solution
-from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.errors import Fault, InvalidInputError, as_errors
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.model.threshold import Threshold
@@ -24,16 +24,21 @@ Progress = Callable[[str], None]
 """Takes one line that says what is going on."""
 
 
-def load(instance: Instance, *, progress: Progress | None = None) -> Problem:
+def load(instance: Instance, *, strict: bool = False, progress: Progress | None = None) -> Problem:
     """Read and validate a YAML or JSON file, or a dict with the same keys.
 
-    A dict's tables are relative to the working directory. Raises InvalidInputError.
+    A dict's tables are relative to the working directory. Raises InvalidInputError, and with
+    `strict` also for a warning.
     """
     if isinstance(instance, Problem):
-        return instance
-    if isinstance(instance, Mapping):
-        return load_mapping(instance, Path())
-    return load_file(Path(instance), progress)
+        problem = instance
+    elif isinstance(instance, Mapping):
+        problem = load_mapping(instance, Path())
+    else:
+        problem = load_file(Path(instance), progress)
+    if strict and problem.warnings:
+        raise InvalidInputError(*as_errors(problem.warnings))
+    return problem
 
 
 def as_solution(assignment: Assignment, problem: Problem) -> Solution:

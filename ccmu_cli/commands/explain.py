@@ -58,14 +58,14 @@ def explain(
     from ccmu_cli import api
     from ccmu_cli.api.explaining import input_warnings
     from ccmu_cli.api.loading import as_solution
+    from ccmu_cli.api.writing import explanation_formats, write_outcome
     from ccmu_cli.commands.shared.messages import INTERRUPTED, Messages
-    from ccmu_cli.files.atomic_write import check_outputs, write_files
-    from ccmu_cli.report.formats import render_explanation
+    from ccmu_cli.files.atomic_write import check_outputs
     from ccmu_cli.report.terminal.explanation import show_explanation
     from ccmu_cli.solvers.jobs.termination import termination
 
     messages, code = Messages(as_json, quiet, strict), 0
-    formats = (".json", *(options.TABLE_FORMATS if question["everyone"] else ()))
+    formats = explanation_formats(question["everyone"])
     with ExitStack() as until_told:
         with messages.progress() as progress:
             problem = api.load(file, progress=progress)
@@ -79,12 +79,7 @@ def explain(
                 if not isinstance(interrupted.result, api.Explanation):
                     raise
                 explanation, code = interrupted.result, INTERRUPTED
-            write_files(
-                {
-                    path: render_explanation(problem, explanation, path.suffix.lower())
-                    for path in outputs
-                }
-            )
+            write_outcome(problem, explanation, outputs)
         messages.tell(
             explanation, lambda out, shown: show_explanation(out, problem, shown, bool(outputs))
         )

@@ -14,8 +14,6 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 # Click's own checks of a path would say less than the readers and writers do.
 PATH = click.Path(path_type=Path, readable=False, allow_dash=True)
-OUTCOME_FORMATS = (".json", ".csv", ".xlsx", ".html")
-TABLE_FORMATS = (".csv", ".xlsx")
 INSTANCE_FORMATS = (".yaml", ".yml", ".json")
 
 file = click.argument("file", type=PATH)

@@ -1,0 +1,107 @@
+"""Writes an outcome to files, in the format that each extension names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ccmu_cli.api.explaining import price_of_fairness
+from ccmu_cli.api.loading import Instance, PathLike, load
+from ccmu_cli.api.solving import TIME_LIMIT
+from ccmu_cli.files.atomic_write import check_outputs, write_files
+from ccmu_cli.model.errors import Fault, InvalidInputError
+from ccmu_cli.model.explanation import Explanation
+from ccmu_cli.model.frontier import Frontier
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.result import Result
+from ccmu_cli.report import formats
+from ccmu_cli.report.summary.report import Report
+
+_TABLES = (".csv", ".xlsx")
+_OUTCOMES = (".json", *_TABLES, ".html")
+_FOR_READING = (".html", ".xlsx")
+
+
+def write(
+    instance: Instance,
+    outcome: Result | Frontier | Explanation,
+    *outputs: PathLike,
+    people: PathLike | None = None,
+    time_limit: float = TIME_LIMIT,
+) -> list[Path]:
+    """What `-o` and `--people` write. Returns the files written: no table without an assignment.
+
+    A page or a workbook may take a tenth of `time_limit` to find what the balance cost.
+    """
+    problem, paths = load(instance), list(map(Path, outputs))
+    table = None if people is None else Path(people)
+    if table is not None and not isinstance(outcome, Result):
+        raise InvalidInputError(Fault("'people' needs a result.", "Give what solve returned."))
+    if not _is_for(problem, outcome):
+        message = "The outcome was made for another instance."
+        raise InvalidInputError(Fault(message, "Give the instance that was solved.", problem.file))
+    if isinstance(outcome, Explanation):
+        check_outputs(paths, explanation_formats(bool(outcome.letters)), problem.inputs)
+    else:
+        check_names(paths, table, problem.inputs)
+    if not isinstance(outcome, Result):
+        return write_outcome(problem, outcome, paths)
+    comparison = None
+    if is_for_reading(paths):
+        comparison = price_of_fairness(problem, outcome, time_limit, not has_page(paths), None)
+    return write_outcome(problem, Report(problem, outcome, comparison), paths, table)
+
+
+def write_outcome(
+    problem: Problem,
+    outcome: Report | Frontier | Explanation,
+    outputs: Sequence[Path],
+    people: Path | None = None,
+) -> list[Path]:
+    """With no assignment, an empty table would only replace a good one, so it is left out."""
+    contents: Mapping[Path, bytes | None]
+    suffixes = {path: path.suffix.lower() for path in outputs}
+    if isinstance(outcome, Frontier):
+        contents = {p: formats.render_frontier(problem, outcome, s) for p, s in suffixes.items()}
+    elif isinstance(outcome, Explanation):
+        contents = {p: formats.render_explanation(problem, outcome, s) for p, s in suffixes.items()}
+    else:
+        contents = {p: formats.render(outcome, s) for p, s in suffixes.items()}
+        if people is not None:
+            contents = {**contents, people: formats.render_people(outcome, people.suffix.lower())}
+    write_files(ready := {path: data for path, data in contents.items() if data is not None})
+    return list(ready)
+
+
+def check_names(outputs: Sequence[Path], people: Path | None, inputs: Sequence[Path]) -> None:
+    check_outputs(outputs, _OUTCOMES, inputs)
+    if people is None:
+        return
+    try:
+        check_outputs([people], _TABLES, inputs)
+    except InvalidInputError as error:
+        raise InvalidInputError(replace(error.errors[0], place="--people")) from None
+    if people.resolve() in [path.resolve() for path in outputs]:
+        message = "-o names this file too."
+        raise InvalidInputError(
+            Fault(message, "Choose another name.", str(people), place="--people")
+        )
+
+
+def explanation_formats(has_letters: bool) -> tuple[str, ...]:
+    return (".json", *(_TABLES if has_letters else ()))
+
+
+def is_for_reading(outputs: Sequence[Path]) -> bool:
+    return any(path.suffix.lower() in _FOR_READING for path in outputs)
+
+
+def has_page(outputs: Sequence[Path]) -> bool:
+    return any(path.suffix.lower() == ".html" for path in outputs)
+
+
+def _is_for(problem: Problem, outcome: Result | Frontier | Explanation) -> bool:
+    if isinstance(outcome, Explanation):
+        return tuple(letter.item for letter in outcome.letters) in ((), problem.items)
+    return outcome.fingerprint == problem.fingerprint
