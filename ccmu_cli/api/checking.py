@@ -9,7 +9,7 @@ from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as
 from ccmu_cli.api.solving import TIME_LIMIT, reach, run
 from ccmu_cli.checks.audit import Audit, Solution, audit
 from ccmu_cli.files.text import label
-from ccmu_cli.model.errors import InvalidInputError, UndecidedError, as_errors
+from ccmu_cli.model.errors import InvalidInputError, UndecidedError
 from ccmu_cli.model.explanation import ThresholdSource
 from ccmu_cli.model.overview import Overview, Validation
 from ccmu_cli.model.problem import Problem
@@ -20,15 +20,19 @@ from ccmu_cli.solvers.jobs.job import Job
 
 
 def check(
-    instance: Instance, solution: Assignment, *, threshold: float | str | None = None
+    instance: Instance,
+    solution: Assignment,
+    *,
+    threshold: float | str | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> Audit:
     """Score anybody's assignment, and verify what its result claims."""
     problem = load(instance)
     read = as_solution(solution, problem)
     best_steps = []
     if problem.has_priorities and read.result is not None and read.result.status == "optimal":
-        best_steps = run(Job(problem, "steps", None, TIME_LIMIT), build_result, None).priorities
-    return audit(problem, read, *threshold_for(problem, read, threshold), best_steps)
+        best_steps = run(Job(problem, "steps", None, time_limit), build_result, None).priorities
+    return audit(problem, read, *threshold_for(problem, read, threshold, time_limit), best_steps)
 
 
 def validate_files(
@@ -41,9 +45,7 @@ def validate_files(
     files = []
     for path in paths:
         try:
-            problem = load(path, progress=progress)
-            if strict and problem.warnings:
-                raise InvalidInputError(*as_errors(problem.warnings))
+            problem = load(path, strict=strict, progress=progress)
         except InvalidInputError as error:
             files.append(Overview(file=label(path), status="invalid", errors=list(error.errors)))
         else:
@@ -76,6 +78,8 @@ def overview(
         groups=len(problem.groups),
         pools=len(problem.pools),
         structure=structure_of(problem).kind,
+        words=problem.words,
+        rules=problem.side_rules,
         threshold=result.threshold,
         max_utility=result.max_utility,
         reasons=result.reasons
@@ -87,7 +91,7 @@ def overview(
 
 
 def threshold_for(
-    problem: Problem, solution: Solution, given: float | str | None
+    problem: Problem, solution: Solution, given: float | str | None, time_limit: float
 ) -> tuple[float | None, ThresholdSource | None]:
     if given is None and solution.result is not None and solution.result.threshold is not None:
         return solution.result.threshold, "result"
@@ -97,7 +101,7 @@ def threshold_for(
     source: ThresholdSource = "file" if given is None else "flag"
     if not threshold.is_percentage:
         return threshold.amount, source
-    most = reach(problem, threshold, TIME_LIMIT, None)
+    most = reach(problem, threshold, time_limit, None)
     if most.status == "unknown" and most.threshold is None:
         raise UndecidedError(*most.reasons, "Give --threshold as a number.")
     # Where the rules allow nothing at all, the assignment breaks one whatever the threshold.

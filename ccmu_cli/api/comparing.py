@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ccmu_cli.api.loading import Progress
-from ccmu_cli.api.solving import GAP, reach, required_threshold, run
+from ccmu_cli.api.solving import GAP, reach, required_threshold, run, side_rules_in_words
 from ccmu_cli.model.overview import Bench, BenchRow
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, relative_gap, worst_status
@@ -37,9 +37,21 @@ def compare(
     return Bench(
         status=worst_status(result.status for result in defaults),
         rows=rows,
+        refusals=[
+            f"{problem.file}: {cause}" if len(problems) > 1 else cause
+            for problem in problems
+            if (cause := _refusal(problem))
+        ],
         reasons=[reason for result in defaults for reason in result.reasons],
         warnings=[warning for problem in problems for warning in problem.warnings],
     )
+
+
+def _refusal(problem: Problem) -> str | None:
+    if keys := side_rules_in_words(problem):
+        return f"The greedies and the rounded LP cannot honour {keys}."
+    crossing = structure_of(problem).crossing
+    return f"The rounded LP needs groups that nest. {crossing}" if crossing else None
 
 
 def _run_methods(

@@ -12,7 +12,7 @@ from ccmu_cli.api.checking import threshold_for
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, load
 from ccmu_cli.api.solving import TIME_LIMIT, Interrupted, watch
 from ccmu_cli.checks import what_holds
-from ccmu_cli.checks.audit import Solution, audit, locate
+from ccmu_cli.checks.audit import Solution, locate, stray_pairs
 from ccmu_cli.checks.checker import checked
 from ccmu_cli.checks.explanation import Explainer, better_edges
 from ccmu_cli.checks.kept_result import KeptResult
@@ -52,12 +52,13 @@ def explain(
         message = f"{listing(flags)} are given together."
         raise InvalidInputError(Fault(message, "Ask one question at a time."))
     read = as_solution(solution, problem)
-    least, source = threshold_for(problem, read, threshold)
-    audited = audit(problem, Solution(read.pairs), least, source)
-    if audited.reasons:
-        raise RuleError(*audited.reasons)
-    chosen = np.sort(locate(problem, read.pairs))
-    baseline = Baseline(problem, chosen, least, KeptResult.behind(problem, read))
+    least, source = threshold_for(problem, read, threshold, time_limit)
+    chosen = locate(problem, read.pairs)
+    if strays := stray_pairs(problem, read.pairs, chosen):
+        raise RuleError(*strays)
+    baseline = Baseline(problem, np.sort(chosen), least, KeptResult.behind(problem, read))
+    if baseline.score.violations:
+        raise RuleError(*baseline.score.violations)
 
     found: dict[str, Any]
     if item is not None:
@@ -80,8 +81,8 @@ def explain(
     explanation = Explanation(
         threshold=least,
         threshold_source=source,
-        cost=audited.cost,
-        utility=audited.utility,
+        cost=baseline.score.cost,
+        utility=baseline.score.utility,
         warnings=input_warnings(problem, read),
         **found,
     )
@@ -143,6 +144,11 @@ def _what_holds(baseline: Baseline, platform: str | None) -> dict[str, Any]:
     problem, number = baseline.problem, None
     found: dict[str, Any] = {}
     if platform is not None:
+        first = problem.platform_index.get(f"{composed(platform)} 1")
+        if first is not None and problem.has_copies and platform not in problem.platform_index:
+            fix = f"Ask about one of them, such as {quoted(problem.platforms[first])}."
+            message = f"{quoted(platform)} stands for several {problem.words.platforms}."
+            raise InvalidInputError(Fault(message, fix, place="--platform"))
         number = _number_of("--platform", problem.words.platform, platform, problem.platform_index)
         notes = list(what_holds.platform_notes(baseline, number))
         found = {"platform": problem.platforms[number], "notes": notes}

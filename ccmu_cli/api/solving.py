@@ -169,12 +169,15 @@ def _require_choice(flag: str, value: str, *choices: str) -> None:
         )
 
 
-def _refuse_side_rules(problem: Problem, method: str, fix: str) -> None:
+def side_rules_in_words(problem: Problem) -> str:
     several = {"copies", "floor"}
-    if keys := [
-        f"'{key}'" + " with several places each" * (key in several) for key in problem.side_rules
-    ]:
-        message = f"{method} cannot honour {listing(keys, 10)}."
+    keys = [f"'{k}'" + " with several places each" * (k in several) for k in problem.side_rules]
+    return listing(keys, len(keys))
+
+
+def _refuse_side_rules(problem: Problem, method: str, fix: str) -> None:
+    if keys := side_rules_in_words(problem):
+        message = f"{method} cannot honour {keys}."
         raise InvalidInputError(Fault(message, fix, problem.file))
 
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from ccmu_cli.checks.certificate import proven_bound
 from ccmu_cli.checks.checker import Score, score
-from ccmu_cli.checks.item_checks import MOST_LISTED
+from ccmu_cli.checks.item_checks import first_few
 from ccmu_cli.checks.outcomes import compare_steps, ordered_steps
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import Fault
 from ccmu_cli.model.explanation import ThresholdSource
-from ccmu_cli.model.phrases import number
+from ccmu_cli.model.phrases import did_you_mean, number, quoted
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import (
     FORMAT_VERSION,
@@ -75,6 +75,23 @@ def locate(problem: Problem, pairs: Sequence[tuple[str, str]]) -> Ints:
     return problem.find_edges(items, platforms)
 
 
+def stray_pairs(problem: Problem, pairs: Sequence[tuple[str, str]], edges: Ints) -> list[str]:
+    """A sentence for each pair that `locate` did not find."""
+    words, reasons = problem.words, []
+    for item, at in (pairs[pair] for pair in first_few(edges < 0)):
+        cause = "The two were never listed as a pair."
+        for name, known, plural in (
+            (at, problem.platform_index, words.platforms),
+            (item, problem.item_index, words.items),
+        ):
+            if name not in known:
+                cause = (
+                    f"{quoted(name)} is not one of the {plural}. {did_you_mean(name, known, '')}"
+                )
+        reasons.append(f"{item} is at {at}, and the instance has no such edge. {cause.strip()}")
+    return reasons
+
+
 def audit(
     problem: Problem,
     solution: Solution,
@@ -85,8 +102,7 @@ def audit(
     """`best_steps` is what a solver reached on the ordered steps, to test a claim of optimal."""
     edges = locate(problem, solution.pairs)
     scored = score(problem, edges[edges >= 0], threshold)
-    strays = [solution.pairs[int(pair)] for pair in np.flatnonzero(edges < 0)[:MOST_LISTED]]
-    reasons = [f"{item} is at {at}, and the instance has no such edge." for item, at in strays]
+    reasons = stray_pairs(problem, solution.pairs, edges)
     claims: list[Claim] = []
     lp_bound = None
     if solution.result is not None:

@@ -17,8 +17,10 @@ from ccmu_cli.checks.losses import Baseline, Finding
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.model.explanation import ItemStory, Loss, Option, Pinned, Swap
+from ccmu_cli.model.phrases import capitalised
+from ccmu_cli.model.problem import NO_LIMIT
 
-_SWAPS_TRIED = 12
+_SWAPS_TRIED, _RULES_TOLD = 12, 3
 _OBSTACLES: dict[Loss, Literal["cost", "tie", "none"]] = {
     "moves": "cost",
     "cost": "cost",
@@ -31,10 +33,8 @@ _OBSTACLES: dict[Loss, Literal["cost", "tie", "none"]] = {
 def better_edges(baseline: Baseline) -> Ints:
     """By item, best first: those above the place that it would give up, or all if it has room."""
     problem, edges, chosen = baseline.problem, baseline.problem.edges, baseline.chosen
-    given_up = places_given_up(baseline)
-    bar = np.full(len(given_up), -np.inf)
-    bar[given_up >= 0] = edges.utility[given_up[given_up >= 0]]
-    wanted = np.flatnonzero(edges.utility > bar[edges.item])
+    given_up = places_given_up(baseline, np.arange(len(edges)))
+    wanted = np.flatnonzero((given_up < 0) | (edges.utility > edges.utility[given_up]))
 
     def families(which: Ints) -> Ints:
         return edges.item[which] * len(problem.platforms) + problem.original[edges.platform[which]]
@@ -43,14 +43,28 @@ def better_edges(baseline: Baseline) -> Ints:
     return wanted[np.lexsort((-edges.utility[wanted], edges.item[wanted]))]
 
 
-def places_given_up(baseline: Baseline) -> Ints:
-    """For each item with no room for another place, its worst edge that is not pinned; else -1."""
+def places_given_up(baseline: Baseline, wanted: Ints) -> Ints:
+    """For each wanted edge, the one that its item would give up for it; -1 if it has room.
+
+    That is its worst, unless an item rule makes the wanted one clash with a better one.
+    """
     problem, edges, chosen = baseline.problem, baseline.problem.edges, baseline.chosen
     order = chosen[np.lexsort((edges.utility[chosen], edges.pinned[chosen], edges.item[chosen]))]
-    items, first, held = np.unique(edges.item[order], return_index=True, return_counts=True)
-    given_up = np.full(len(problem.items), -1)
-    given_up[items] = np.where(held >= problem.takes[items], order[first], -1)
-    return given_up
+
+    def worst_at_limit(held: Ints, limit: Ints) -> Ints:
+        items, first, count = np.unique(edges.item[held], return_index=True, return_counts=True)
+        worst = np.full(len(problem.items), -1)
+        worst[items] = np.where(count >= limit[items], held[first], -1)
+        return worst[edges.item[wanted]]
+
+    clash = np.full(len(wanted), -1)
+    for rule in problem.item_rules:
+        limit = np.where(rule.items, rule.maximum, NO_LIMIT)
+        other = worst_at_limit(order[rule.platforms[edges.platform[order]]], limit)
+        is_dearer = (clash < 0) | (edges.utility[other] > edges.utility[clash])
+        applies = rule.platforms[edges.platform[wanted]] & (other >= 0)
+        clash = np.where(applies & is_dearer, other, clash)
+    return np.where(clash >= 0, clash, worst_at_limit(order, problem.takes))
 
 
 class Explainer:
@@ -60,14 +74,14 @@ class Explainer:
     def item(self, item: int, wanted: Ints, findings: Sequence[Finding]) -> ItemStory:
         problem, edges = self.problem, self.problem.edges
         held = self.chosen[edges.item[self.chosen] == item]
-        given_up = int(places_given_up(self.baseline)[item])
+        leaving = places_given_up(self.baseline, wanted).tolist()
         return ItemStory(
             item=problem.items[item],
             groups=[problem.groups[group] for group in problem.group_sets[problem.group_set[item]]],
             places={self._platform(edge): float(edges.utility[edge]) for edge in held.tolist()},
             options=[
                 self._option(edge, None if given_up < 0 else given_up, finding)
-                for edge, finding in zip(wanted.tolist(), findings, strict=True)
+                for edge, given_up, finding in zip(wanted.tolist(), leaving, findings, strict=True)
             ],
         )
 
@@ -92,12 +106,14 @@ class Explainer:
     def _option(self, edge: int, given_up: int | None, finding: Finding) -> Option:
         after, cost, utility = self._after([] if given_up is None else [given_up], [edge])
         is_forbidden = self.problem.edges.forbidden[edge]
-        pinned, outcome = self._pinned(edge, Finding("rule", True) if is_forbidden else finding)
-        alone = " ".join(after.violations)
+        leaves = None if given_up is None else self._platform(given_up)
+        finding = Finding("rule", True) if is_forbidden else finding
+        pinned, outcome = self._pinned(edge, leaves, finding)
+        alone = " ".join(map(self._as_sentence, after.violations[:_RULES_TOLD]))
         return Option(
             platform=self._platform(edge),
             utility=float(self.problem.edges.utility[edge]),
-            leaves=None if given_up is None else self._platform(given_up),
+            leaves=leaves,
             obstacle=_OBSTACLES.get(pinned.loss, "rule" if alone or finding.is_proven else "cost"),
             rules=after.violations,
             cost_change=cost,
@@ -106,12 +122,17 @@ class Explainer:
             pinned=pinned,
             message="This pair is forbidden."
             if is_forbidden
-            else f"The move alone would break a rule: {alone} {outcome}"
-            if alone and len(pinned.moves) != 1
+            else f"The move alone would break a rule. {alone} {outcome}"
+            if alone and (len(pinned.moves) != 1 or pinned.moves[0].old != leaves)
             else outcome,
         )
 
-    def _pinned(self, edge: int, finding: Finding) -> tuple[Pinned, str]:
+    def _as_sentence(self, violation: str) -> str:
+        """One that opens with an item's name keeps its spelling."""
+        openings = f"{self.problem.words.platform} ", "group ", "pool "
+        return capitalised(violation) if violation.startswith(openings) else violation
+
+    def _pinned(self, edge: int, leaves: str | None, finding: Finding) -> tuple[Pinned, str]:
         baseline = self.baseline
         if finding.changed is None:
             return Pinned(loss=finding.loss, proven=finding.is_proven), (
@@ -128,11 +149,11 @@ class Explainer:
             proven=finding.is_proven,
             cost_change=cost,
             utility_change=utility,
-            moves=chain_of(baseline, finding.changed, edge),
+            moves=chain_of(baseline, finding.changed, edge, leaves),
         )
         doubt = "" if finding.is_proven else " Time ran out, so a better way may exist."
         loss = tell_loss(baseline, pinned, other, after)
-        return pinned, f"{tell_chain(baseline, pinned.moves)} {loss}{doubt}"
+        return pinned, f"{tell_chain(baseline, pinned.moves, leaves)} {loss}{doubt}"
 
     def _best_swap(self, edge: int, given_up: int | None) -> Swap | None:
         """Of each mix of groups, tries the item there that would lose the least."""

@@ -18,13 +18,14 @@ from ccmu_cli.model.result import Move, Step
 _MOVES_TOLD, _PARTS_TOLD = 8, 4
 
 
-def chain_of(baseline: Baseline, changed: Ints, edge: int) -> list[Move]:
+def chain_of(baseline: Baseline, changed: Ints, edge: int, leaves: str | None) -> list[Move]:
     """From the pinned edge on, each move makes room for the one before, as far as that goes."""
     problem, edges = baseline.problem, baseline.problem.edges
     sides: dict[int, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
     changed = changed[np.argsort(changed != edge, kind="stable")]
     for other, is_new in zip(changed.tolist(), ~np.isin(changed, baseline.chosen), strict=True):
         sides[edges.item[other]][int(is_new)].append(problem.platforms[edges.platform[other]])
+    sides[edges.item[edge]][0].sort(key=lambda old: old != leaves)
     left = [
         Move(item=problem.items[item], old=old, new=new)
         for item, both in sides.items()
@@ -36,15 +37,15 @@ def chain_of(baseline: Baseline, changed: Ints, edge: int) -> list[Move]:
     return chain
 
 
-def tell_chain(baseline: Baseline, moves: list[Move]) -> str:
-    """The first move is the item's own, and goes without saying."""
+def tell_chain(baseline: Baseline, moves: list[Move], leaves: str | None) -> str:
+    """The first move is the item's own, and goes without saying if it starts from `leaves`."""
     told = [
         f"{move.item} to lose {move.old}"
         if move.new is None
         else f"{move.item} to join {move.new}"
         if move.old is None
         else f"{move.item} to move from {move.old} to {move.new}"
-        for move in moves[1:]
+        for move in moves[moves[0].old == leaves :]
     ]
     if not told:
         return f"No other {baseline.problem.words.item} would have to move."

@@ -44,16 +44,19 @@ def validate(
         return _check_files(messages, files, threshold, time_limit)
     if len(files) > 1:
         raise click.UsageError("--solution goes with one FILE.")
-    return _check_solution(messages, files[0], solution, threshold)
+    return _check_solution(messages, files[0], solution, threshold, time_limit)
 
 
-def _check_solution(messages: Messages, file: Path, solution: Path, threshold: str | None) -> int:
+def _check_solution(
+    messages: Messages, file: Path, solution: Path, threshold: str | None, time_limit: float
+) -> int:
     from ccmu_cli import api
     from ccmu_cli.commands.shared.messages import EXIT_CODES
     from ccmu_cli.report.terminal.checks import show_audit
 
     with messages.progress() as progress:
-        audit = api.check(api.load(file, progress=progress), solution, threshold=threshold)
+        problem = api.load(file, progress=progress)
+        audit = api.check(problem, solution, threshold=threshold, time_limit=time_limit)
     messages.heed(audit.warnings)
     messages.tell(audit, show_audit, failed=bool(audit.reasons))
     return EXIT_CODES[audit.status]

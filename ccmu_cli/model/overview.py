@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.problem import Words
 from ccmu_cli.model.result import FORMAT_VERSION, Loosening, Number, Record, Status
 
 
@@ -20,6 +21,9 @@ class Overview(Record):
     pools: int | None = None
     structure: str | None = None
     """none, disjoint, laminar or overlapping."""
+    words: Words = Words()
+    rules: list[str] = []
+    """The keys in use that only the default method honours."""
     threshold: Number | None = None
     max_utility: Number | None = None
     reasons: list[str] = []
@@ -53,5 +57,7 @@ class Bench(Record):
     status: Status
     """The worst status of the default method."""
     rows: list[BenchRow]
+    refusals: list[str]
+    """Why the rows with the status invalid were not run."""
     reasons: list[str]
     warnings: list[Fault]

@@ -75,7 +75,10 @@ def _name_crossing(problem: Problem, crossed: Mask) -> str:
     platform, group, pool = problem.counter_ids(first)
     _, other_group, other_pool = problem.counter_ids(second)
     if pool is not None:
-        return f"Pools {other_pool} and {pool} share a platform, and neither contains the other."
+        return (
+            f"Pools {other_pool} and {pool} have {problem.words.platforms} in common, "
+            "and neither contains the other."
+        )
     return (
         f"Groups {other_group} and {group} share a member at {platform}, "
         "and neither contains the other."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -12,10 +13,10 @@ import numpy as np
 from ccmu_cli.model import phrases
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.frontier import Frontier
-from ccmu_cli.model.problem import NO_LIMIT, Problem
+from ccmu_cli.model.problem import NO_LIMIT, Problem, Words
 from ccmu_cli.report import verdicts
 from ccmu_cli.report.summary import wording
-from ccmu_cli.report.summary.about_items import hardships
+from ccmu_cli.report.summary.about_items import hardships, short_of_places
 from ccmu_cli.report.summary.about_platforms import subject_of
 from ccmu_cli.report.summary.mix import Mix
 from ccmu_cli.report.summary.report import Report, is_unconfirmed
@@ -102,6 +103,14 @@ class _Axis:
         return round(self.start + share * (self.end - self.start), 1)
 
 
+def _heading(problem: Problem) -> str:
+    """An instance with no `name` goes by its file's, which tells a reader little."""
+    words = problem.words
+    if words == Words() or problem.name != Path(problem.file or "").stem:
+        return problem.name
+    return f"{phrases.capitalised(words.items)} and their {words.platforms}"
+
+
 def _slices(mix: Mix, platform: int | None) -> list[_Slice]:
     """Of one platform, or of all. Small groups and no group are 'other'."""
     which = slice(None) if platform is None else slice(platform, platform + 1)
@@ -114,7 +123,10 @@ def _slices(mix: Mix, platform: int | None) -> list[_Slice]:
 def _lists(report: Report) -> list[tuple[str, str, Mask]]:
     """The items that a coordinator may have to write to: an anchor, a heading and who."""
     statistics, trade = report.statistics, report.trade
-    lists = [("unassigned", "With no place", ~statistics.placed)]
+    lists = [
+        ("unassigned", "With no place", ~statistics.placed),
+        ("few", f"With too few {report.problem.words.platforms}", short_of_places(statistics)),
+    ]
     lists += [
         (f"worst-{k}", f"With {way}", items) for k, (way, items) in enumerate(hardships(statistics))
     ]
@@ -180,5 +192,6 @@ def _render(template: str, values: dict[str, Any]) -> bytes:
     }
     environment.tests["unconfirmed"] = is_unconfirmed
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    shared = {"verdicts": verdicts, "words": values["problem"].words}
+    problem = values["problem"]
+    shared = {"verdicts": verdicts, "words": problem.words, "heading": _heading(problem)}
     return environment.get_template(template).render(values | shared).encode()

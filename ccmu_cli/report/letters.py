@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ccmu_cli.checks.explanation import better_edges
+from ccmu_cli.checks.explanation import better_edges, places_given_up
 from ccmu_cli.checks.losses import LOSSES, Baseline, Finding
 from ccmu_cli.model.arrays import Ints, Ragged
 from ccmu_cli.model.explanation import Letter, Loss
-from ccmu_cli.model.phrases import capitalised, listing, ordinal
+from ccmu_cli.model.phrases import capitalised, counted, listing, ordinal
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.report.people import own_table, unused_heading
 from ccmu_cli.report.summary.statistics import NOT_LISTED, Statistics
@@ -33,7 +33,7 @@ def missed_edges(baseline: Baseline) -> Ints:
 
 def write_letters(baseline: Baseline, missed: Ints, findings: Sequence[Finding]) -> list[Letter]:
     problem, size = baseline.problem, len(baseline.problem.items)
-    writer = _Writer(baseline)
+    writer = _Writer(baseline, missed)
     by_rank = np.argsort(writer.statistics.ranks, kind="stable")
     held = Ragged.from_pairs(writer.statistics.item[by_rank], by_rank, size)
     wishes = Ragged.from_pairs(problem.edges.item[missed], np.arange(len(missed)), size)
@@ -58,12 +58,19 @@ def letter_rows(problem: Problem, letters: Sequence[Letter]) -> Iterator[Sequenc
 
 
 class _Writer:
-    def __init__(self, baseline: Baseline) -> None:
+    def __init__(self, baseline: Baseline, missed: Ints) -> None:
         self.problem = problem = baseline.problem
         self.statistics = Statistics(problem, baseline.chosen)
         self.copies = np.bincount(problem.original, minlength=len(problem.platforms))
         self.is_open = problem.edges.allowed_degree(len(problem.items)) > 0
         self.consequences = _consequences(baseline)
+        leaving = places_given_up(baseline, missed)
+        self.given_up = dict(zip(missed.tolist(), leaving.tolist(), strict=True))
+        self.has_partner = np.bincount(problem.together.entries, minlength=len(problem.items)) > 0
+        counters, pools = problem.counters, problem.pool_platforms
+        full_pools = counters.pool[baseline.score.counts >= counters.maximum]
+        self.in_full_pool = np.zeros(len(problem.platforms), dtype=bool)
+        self.in_full_pool[pools.entries[np.isin(pools.owners, full_pools)]] = True
 
     def letter(self, item: int, held: Ints, wishes: list[tuple[int, Finding]]) -> Letter:
         problem, statistics = self.problem, self.statistics
@@ -76,8 +83,8 @@ class _Writer:
         for family, members in families.items():
             edge, finding = max(members, key=lambda member: LOSSES.index(member[1].loss))
             is_proven = all(other.is_proven for _, other in members)
-            reasons[self._reason(edge, finding.loss, is_proven)].append(family)
-        sentences = [self._opening(item, held)]
+            reasons[self._reason(edge, self.given_up[edge], finding.loss, is_proven)].append(family)
+        sentences = [self._opening(item, held), *self._what_held_back(item, wishes)]
         for reason, missed in reasons.items():
             was, there = ("was", "there") if len(missed) == 1 else ("were", "at one of them")
             them = self._families(missed)
@@ -124,19 +131,43 @@ class _Writer:
         text = f"You have been given {listing(names, len(names))}."
         return f"{text} We had no choices from you." if is_silent else text
 
-    def _reason(self, edge: int, loss: Loss, is_proven: bool) -> str:
-        """A template. It holds none of the platforms' names."""
+    def _what_held_back(self, item: int, wishes: list[tuple[int, Finding]]) -> Iterator[str]:
+        """The rules that make it hard to leave. `apart` is never told: it may be confidential."""
+        problem, minimum = self.problem, self.problem.counters.minimum
+        wanted = [edge for edge, _ in wishes if not problem.edges.forbidden[edge]]
+        if wanted and self.has_partner[item]:
+            yield "You had to be placed together with someone else."
+        for edge in sorted({self.given_up[edge] for edge in wanted} - {-1}):
+            platform = problem.edges.platform[edge]
+            if (
+                self.statistics.loads[platform]
+                == minimum[platform]
+                > problem.counters.or_none[platform]
+            ):
+                least = counted(minimum[platform], problem.words.item)
+                yield f"{self._name(platform)} needs at least {least}, and has no more."
+
+    def _reason(self, edge: int, given_up: int, loss: Loss, is_proven: bool) -> str:
+        """A template. It holds none of the missed platforms' names."""
         problem, statistics = self.problem, self.statistics
         if problem.edges.forbidden[edge]:
             return "{them} {was} not open to you."
         if loss == "unknown":
             return "We could not work out in the time allowed what giving you {one} would take."
-        copies = problem.original == problem.original[problem.edges.platform[edge]]
+        platform = problem.edges.platform[edge]
+        copies = problem.original == problem.original[platform]
+        if given_up >= 0 and problem.edges.pinned[given_up]:
+            return "As your place was fixed, {them} {was} not considered."
         state, giving = "", "Giving you {one}"
         if statistics.full[copies].all():
             state, giving = "{them} {was} full. ", "Making room for you {there}"
         elif statistics.closed[copies].all():
-            state, giving = "{them} did not run. ", "Giving you a place {there}"
+            least = counted(problem.counters.minimum[platform], problem.words.item)
+            state = f"{{them}} did not run, as that takes at least {_literal(least)}. "
+            giving = "Giving you a place {there}"
+        elif self.in_full_pool[copies].all():
+            state = "{them} {was} under a shared limit that had been reached. "
+            giving = "Making room for you {there}"
         if not is_proven:
             giving += ", in the best way that we found in the time allowed,"
         return f"{state}{giving} {_literal(self.consequences[loss])}."

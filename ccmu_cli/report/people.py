@@ -10,7 +10,7 @@ from typing import Any
 from ccmu_cli.model.phrases import capitalised, plain
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.report.summary.report import Report
-from ccmu_cli.report.summary.statistics import NOT_LISTED, rank_name
+from ccmu_cli.report.summary.statistics import DID_NOT_CHOOSE, NOT_LISTED, rank_name
 
 _NUMERAL = re.compile(r"(0|-?[1-9]\d{0,8}|-?(0|[1-9]\d{0,8})\.\d{0,3}[1-9])?", re.ASCII)
 """What a spreadsheet shows as it was typed, or nothing."""
@@ -24,7 +24,8 @@ def people_rows(report: Report) -> Iterator[Sequence[Any]]:
     pairs = statistics.ranks, statistics.item, statistics.platform
     for rank, item, platform in sorted(zip(*(part.tolist() for part in pairs), strict=True)):
         places[item].append(problem.platforms[platform])
-        choices[item].append(rank if rank < NOT_LISTED else rank_name(rank))
+        if rank != DID_NOT_CHOOSE or not choices[item]:
+            choices[item].append(rank if rank < NOT_LISTED else rank_name(rank))
     added = {f"Assigned {problem.words.platform}": list(map(_in_one_cell, places))}
     if statistics.has_preferences:
         added["Assigned choice"] = list(map(_in_one_cell, choices))

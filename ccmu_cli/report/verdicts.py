@@ -106,8 +106,13 @@ def frontier_verdict(frontier: Frontier) -> tuple[str, str]:
     if not frontier.points:
         return frontier.status.capitalize(), "There is no frontier to show."
     points = counted(len(frontier.points), "point")
+    if frontier.status == "optimal" and len(frontier.points) == 1:
+        return "Exact", "1 point: the cheapest assignment also has the most utility."
     if frontier.status == "optimal":
         return "Exact", f"{points}, each an optimal assignment. None lies below their line."
+    if frontier.error == 0:
+        unproven = "The steps that are settled before the threshold are not all proven."
+        return "Approximate", f"{points}. {unproven}{_STOPS[frontier.stopped]}"
     error = (
         "an unknown amount" if frontier.error is None else f"at most {number(frontier.error, 3)}"
     )

@@ -1,6 +1,7 @@
 """Every number that explain gives, checked by making the move and rescoring it."""
 
 import math
+import re
 
 import pytest
 from pytest import approx
@@ -83,7 +84,7 @@ def test_the_sums_at_a_platform(ccmu, write, tiny):
     (total,) = ccmu("explain", path, "--solution", "r.json", "--json").json["totals"]
     assert (total["platform"], total["value"], total["binding"]) == ("field", 6, ["max 6"])
     out = ccmu("explain", path, "--solution", "r.json", "--platform", "field").out
-    assert "The average credits is 3." in out
+    assert re.search("sum of credits at field +6 .* max 6", out)
 
 
 def test_a_tie_is_called_one(ccmu, write):

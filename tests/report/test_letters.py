@@ -45,12 +45,46 @@ def test_each_row_has_a_paragraph_that_names_nobody(ccmu, form, tmp_path):
         "Making room for you there would have left another {pupil} without a place."
     )
     assert ada == "You have been given {Kiln} (your 1st choice)."
-    assert "Forge did not run." in max_
+    assert "Forge did not run, as that takes at least 3 {pupil}." in max_
     assert "{Kiln} was not open to you." in max_
     assert ida == "We are sorry that we could not give you a place. No club was open to you."
     assert not any(name in text for name in ("Zoe", "Ada", "Max", "Ida") for text in paragraphs)
     sheet = openpyxl.load_workbook(tmp_path / "l.xlsx").active
     assert (sheet["A3"].value, sheet["A3"].data_type, sheet["D3"].value) == ("=Ada", "s", ada)
+
+
+def paragraphs(instance):
+    result = ccmu_cli.solve(instance | {"assign": "all", "threshold": "max"})
+    told = ccmu_cli.explain(instance | {"assign": "all"}, result, everyone=True)
+    return {letter.item: letter.paragraph for letter in told.letters}
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ({"rules": [{"platform": "y", "min": 1}]}, "y needs at least 1 item, and has no more."),
+        ({"pools": [{"id": "p", "platforms": ["x"], "capacity": 0}]}, "x was under a shared limit"),
+        ({"pinned": [["a", "y"]]}, "As your place was fixed, x was not considered."),
+        ({"together": [["a", "b"]]}, "You had to be placed together with someone else."),
+    ],
+)
+def test_a_paragraph_names_the_rule_in_the_way(rules, words):
+    edges = [["a", "x", 2], ["a", "y", 1], ["b", "y" if "together" in rules else "z", 1]]
+    lists = {"items": ["a", "b"], "platforms": ["x", "y", "z"], "edges": edges}
+    assert words in paragraphs(lists | rules)["a"]
+
+
+def test_a_place_is_missed_only_if_it_beats_the_one_that_it_clashes_with():
+    scores = {"am1": 9, "am2": 5, "pm1": 3, "pm2": 2}
+    instance = {
+        "items": ["a"],
+        "platforms": [{"id": p, "tags": [p[:2]], "capacity": int(p != "pm1")} for p in scores],
+        "edges": [["a", *score] for score in scores.items()],
+        "takes": 2,
+        "item_rules": [{"tag": "*", "max": 1}],
+    }
+    story = ccmu_cli.explain(instance, [("a", "am1"), ("a", "pm2")], item="a").item
+    assert [(option.platform, option.leaves) for option in story.options] == [("pm1", "pm2")]
 
 
 def test_where_time_runs_out_it_says_so(ccmu, form):

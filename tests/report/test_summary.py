@@ -135,6 +135,23 @@ def test_several_places_each(summary):
     assert "1 person has the lowest total score, 5 (the median is 6.5): ann." in text
 
 
+def test_who_has_too_few_places_and_who_asked_for_few(summary):
+    scores = {"ann": (3, 2, 1), "bo": (3, 2, 1), "cy": (0, 0, 1)}
+    text = summary(
+        {
+            "items": ["ann", "bo", {"id": "cy", "takes": 1}],
+            "platforms": [{"id": p, "capacity": c} for p, c in (("x", 2), ("y", 1), ("z", 1))],
+            "edges": [[i, p, u] for i in scores for p, u in zip("xyz", scores[i], strict=True)],
+            "forbidden": [["bo", "y"], ["bo", "z"]],
+            "takes": 2,
+            "assign": "most",
+            "threshold": "max",
+        }
+    )
+    assert "Too few 1 person has fewer than the 2 classes wanted: bo." in text
+    assert "Nobody: all have the best that was open to them." in text
+
+
 def test_an_unproven_step_is_named():
     steps = [
         Priority(step="most", values=[3], proven=True),

@@ -75,15 +75,40 @@ def hardships(statistics: Statistics) -> list[tuple[str, Mask]]:
         ways.append(("a place that they rated 0", holders(is_let_down & (utility == 0))))
     judged = statistics.placed & statistics.chose
     if statistics.takes_several and judged.any():
-        totals = statistics.totals[judged]
-        if (least := totals.min()) < totals.max():
-            median = rounded(float(np.median(totals)))
-            way = f"the lowest total score, {rounded(least)} (the median is {median})"
-            ways.append((way, judged & (statistics.totals == least)))
+        ways += _lowest_total(statistics, judged)
     elif is_let_down.any() and not any(items.any() for _, items in ways):
         worst = int(ranks[is_let_down].max())
         ways.append((f"their {ordinal(worst)} choice", holders(ranks == worst)))
     return [(way, items) for way, items in ways if items.any()]
+
+
+def _lowest_total(statistics: Statistics, judged: Mask) -> Iterator[tuple[str, Mask]]:
+    problem, totals = statistics.problem, statistics.totals
+    median = f"the median is {rounded(float(np.median(totals[judged])))}"
+    if np.ptp(problem.takes[judged]):
+        # Whoever asked for one place, and got the best, is no worse off than those with two.
+        judged = judged & (totals < own_best(problem) - 1e-12 * np.abs(totals))
+        if judged.any():
+            least = totals[judged].min()
+            way = f"the lowest total score of those who missed a choice, {rounded(least)}"
+            yield f"{way} ({median})", judged & (totals == least)
+    elif (least := totals[judged].min()) < totals[judged].max():
+        yield f"the lowest total score, {rounded(least)} ({median})", judged & (totals == least)
+
+
+def short_of_places(statistics: Statistics) -> Mask:
+    """Placed, but less often than `assign: most` was trying for."""
+    problem = statistics.problem
+    return statistics.placed & (statistics.places < problem.takes) & (problem.assign == "most")
+
+
+def too_few(statistics: Statistics) -> Iterator[str]:
+    problem, words = statistics.problem, statistics.problem.words
+    if (few := short_of_places(statistics)).any():
+        yield (
+            f"{have(int(few.sum()), words.item)} fewer than the "
+            f"{ranging(problem.takes[few], words.platform)} wanted: {named(problem.items, few)}."
+        )
 
 
 def worst_off(statistics: Statistics) -> Iterator[str]:
@@ -91,11 +116,12 @@ def worst_off(statistics: Statistics) -> Iterator[str]:
     for way, items in ways:
         yield f"{have(int(items.sum()), problem.words.item)} {way}: {named(problem.items, items)}."
     if not ways and statistics.has_preferences and statistics.placed.all():
-        yield (
-            "Nobody: all have the same total score."
-            if statistics.takes_several
-            else "Nobody: all who chose have a 1st choice."
-        )
+        if not statistics.takes_several:
+            yield "Nobody: all who chose have a 1st choice."
+        elif len(np.unique(statistics.totals[statistics.chose])) > 1:
+            yield "Nobody: all have the best that was open to them."
+        else:
+            yield "Nobody: all have the same total score."
 
 
 def below_floor(statistics: Statistics, floor: float | None) -> Mask:
@@ -115,7 +141,7 @@ def floor_kept(statistics: Statistics, floor: float | None, below: Mask) -> Iter
             f"Nobody has {score}, except {counted(int(below.sum()), problem.words.item)} "
             f"with no better option: {named(problem.items, below)}."
         )
-    else:
+    elif problem.floor != "max":
         yield f"Nobody with a place has {score}."
 
 

@@ -23,6 +23,10 @@ def occupancy(statistics: Statistics) -> Iterator[str]:
         subject = every(len(loads), words.platform)
         yield f"{subject} are full, with {ranging(loads, words.item)} each."
         return
+    if len(loads) > 1 and loads.min() > 0 and np.ptp(loads) <= 1 and not statistics.has_preferences:
+        # Of teams, it is no news which are full.
+        yield f"{every(len(loads), words.platform)} have {ranging(loads, words.item)} each."
+        return
     if full.any():
         yield (
             f"{full.sum():,} of {counted(len(loads), words.platform)} "
@@ -32,12 +36,10 @@ def occupancy(statistics: Statistics) -> Iterator[str]:
         seats, subject = statistics.seats[partly], counted(count, words.platform)
         if count == 1:
             subject = f"{named(problem.platforms, partly)} has"
+        elif partly.all():
+            subject = f"{every(count, words.platform)} have"
         else:
-            subject = (
-                f"The other {count:,} have"
-                if (full | partly).all() and full.any()
-                else f"{subject} have"
-            )
+            subject = f"The other {count:,} have" if (full | partly).all() else f"{subject} have"
         free = ""
         if (seats < NO_LIMIT).all():
             free = f", with room for {sum((seats - loads[partly]).tolist()):,} more"
@@ -70,7 +72,8 @@ def evenness(problem: Problem, mixes: Sequence[Mix]) -> Iterator[str]:
         for k, group in enumerate(mix.attribute.groups):
             if group in clustered and (has := mix.counts[:, k] > 0).any():
                 yield (
-                    f"{short(mix.attribute.labels[k])}: {span(mix.counts[has, k])} in each of "
+                    f"{short(mix.attribute.labels[k])}: {span(mix.counts[has, k])} in "
+                    f"{'each of ' if has.sum() > 1 else ''}"
                     f"{counted(int(has.sum()), words.platform)}, and none in any other."
                 )
     for mix in even[:1]:
@@ -121,7 +124,8 @@ def numbers_spread(problem: Problem, spreads: Sequence[Spread]) -> Iterator[str]
         limits = spread.rule.maximum
         if spread.rule.kind == "sum" and math.isfinite(limits[0]) and (limits == limits[0]).all():
             overall = f"; the limit is {rounded(limits[0])}"
-        yield f"The {spread.heading} {reach} {problem.words.platform}{overall}."
+        subject = spread.heading if spread.rule.kind == "excess" else f"sum of {spread.rule.number}"
+        yield f"The {subject} {reach} {problem.words.platform}{overall}."
 
 
 def rules_kept(problem: Problem) -> Iterator[str]:

@@ -100,6 +100,7 @@ class Report:
         facts = [
             Fact("Choices", list(about_items.first_choices(statistics))),
             Fact("No place", list(about_items.without_place(statistics, result))),
+            Fact("Too few", list(about_items.too_few(statistics))),
             Fact("Worst off", worst),
             Fact("Places", list(about_platforms.occupancy(statistics))),
             Fact("Groups", list(about_items.how_groups_fared(statistics, fared)), essential=2),

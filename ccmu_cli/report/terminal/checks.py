@@ -8,6 +8,7 @@ from ccmu_cli.checks.audit import Audit
 from ccmu_cli.model.explanation import Explanation
 from ccmu_cli.model.overview import Bench, Overview, Validation
 from ccmu_cli.model.phrases import counted, number, percent
+from ccmu_cli.model.problem import Words
 from ccmu_cli.report import verdicts
 from ccmu_cli.report.terminal.console import STYLES, Terminal
 
@@ -40,9 +41,9 @@ def _show_overview(terminal: Terminal, overview: Overview) -> None:
     if overview.structure is None:
         return
     sizes = (
-        ("item", overview.items),
-        ("platform", overview.platforms),
-        ("edge", overview.edges),
+        (overview.words.item, overview.items),
+        (overview.words.platform, overview.platforms),
+        ("edge" if overview.words == Words() else "pair", overview.edges),
         ("pool", overview.pools or None),
     )
     most, threshold = overview.max_utility, overview.threshold
@@ -50,6 +51,7 @@ def _show_overview(terminal: Terminal, overview: Overview) -> None:
         [
             ("Size", ", ".join(counted(size, noun) for noun, size in sizes if size is not None)),
             ("Groups", f"{overview.groups or 'none'}{_STRUCTURES[overview.structure]}"),
+            ("Rules", ", ".join(overview.rules) or None),
             ("Utility", None if most is None else f"at most {number(most, 12)} within the rules"),
             ("Threshold", None if threshold is None else number(threshold, 12)),
         ]
@@ -96,7 +98,7 @@ def show_bench(terminal: Terminal, bench: Bench) -> None:
             (
                 (
                     _METHODS[row.method],
-                    {"valid": "", "invalid": "groups cross"}.get(row.status, row.status),
+                    {"valid": "", "invalid": "refused"}.get(row.status, row.status),
                     *(
                         "" if value is None else number(value, 8)
                         for value in (row.cost, row.utility)
@@ -109,4 +111,4 @@ def show_bench(terminal: Terminal, bench: Bench) -> None:
             left=(0, 1),
         )
         terminal.line()
-    terminal.reasons(bench.reasons)
+    terminal.reasons([*bench.refusals, *bench.reasons])

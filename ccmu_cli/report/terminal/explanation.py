@@ -47,7 +47,10 @@ def _show_story(
         terminal.say(f"There is no better {problem.words.platform} to go to.")
     for option in story.options[:_MOST_OPTIONS]:
         terminal.line()
-        terminal.say((option.platform, "bold"), f" (score {number(option.utility, 6)})")
+        instead = (
+            f", in place of {option.leaves}" if len(story.places) > 1 and option.leaves else ""
+        )
+        terminal.say((option.platform, "bold"), f" (score {number(option.utility, 6)}){instead}")
         terminal.say(option.message, indent=2)
     terminal.rest(len(story.options) - _MOST_OPTIONS, problem.words.platforms)
 
@@ -80,10 +83,18 @@ def _show_what_holds(terminal: Terminal, explanation: Explanation) -> None:
     rows = [*map(_count_row, explanation.counts), *map(_total_row, explanation.totals)]
     if rows:
         headings = ("Where", "Count", "Cost", "One more", "One fewer", "Binding rule")
-        terminal.table(headings, rows[:_MOST_COUNTS], left=(0, 5))
+        # A column of costs is left out where it is all zeros.
+        shown = [
+            k for k in range(6) if k in (0, 1, 5) or any(row[k] not in ("", "0") for row in rows)
+        ]
+        terminal.table(
+            [headings[k] for k in shown],
+            ([row[k] for k in shown] for row in rows[:_MOST_COUNTS]),
+            left=(0, len(shown) - 1),
+        )
         terminal.rest(len(rows) - _MOST_COUNTS, "counts")
     for total in explanation.totals if explanation.platform is not None else ():
-        if total.average is not None:
+        if total.average is not None and total.kind == "excess":
             terminal.say(f"The average {total.number} is {rounded(total.average)}.")
     if explanation.platform is None:
         terminal.say(

@@ -97,8 +97,11 @@ def _show_platforms(terminal: Terminal, report: Report) -> None:
         )
         for platform in range(len(problem.platforms))
     ]
-    headings = (words.platform, words.items, *(s.heading for s in spreads), "mix" * bool(mixes))
-    terminal.table(list(map(capitalised, headings)), rows, left=(0, len(headings) - 1))
+    headings = list(map(capitalised, (words.platform, words.items, *(s.heading for s in spreads))))
+    if mixes:
+        terminal.table([*headings, "Mix"], rows, left=(0, len(headings)))
+    else:
+        terminal.table(headings, [row[:-1] for row in rows])
 
 
 def _counts(labels: list[str], counts: list[int]) -> str:

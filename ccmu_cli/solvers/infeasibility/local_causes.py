@@ -7,7 +7,7 @@ import numpy as np
 from ccmu_cli.checks.checker import count
 from ccmu_cli.checks.outcomes import distinct_places, places
 from ccmu_cli.model.phrases import counted, listing, number
-from ccmu_cli.model.problem import Problem
+from ccmu_cli.model.problem import Problem, Words
 
 _MOST_CAUSES = 5
 POLE_ADVICE = "Try a cost that is finite there, such as -log(1+x)."
@@ -48,7 +48,8 @@ def _item_causes(problem: Problem) -> list[str]:
         "'assign: all'" if problem.assign == "all" else "The min of 'takes'",
     )
     if stranded := [items[item] for item in np.flatnonzero(short & (degree == 0))]:
-        causes.append(f"{rule} must place {listing(stranded)}, with no allowed edge.")
+        way = "edge" if problem.words == Words() else problem.words.platform
+        causes.append(f"{rule} must place {listing(stranded)}, with no allowed {way}.")
     return causes + [
         f"{rule} must give {items[item]} {counted(least[item], problem.words.platform)}, "
         f"and it can go to only {degree[item]}{', since copies count once' * counts_copies}."
@@ -64,14 +65,14 @@ def _counter_cause(problem: Problem, counter: int, pins: int) -> str:
         minimum, waiver = minimum * (pins > 0), " and a pin, which rules out 'or_none'"
     floors = [
         (minimum, f"has a minimum of {number(minimum)}{waiver}"),
-        (pins, f"has {counted(pins, 'pinned item')}"),
+        (pins, f"has {counted(pins, f'pinned {problem.words.item}')}"),
     ]
     ceilings = [
         (
             int(counters.maximum[counter]),
             "its capacity is" if counters.pool[counter] >= 0 else "its maximum is",
         ),
-        (degree, "the items that can go there number"),
+        (degree, f"the {problem.words.items} that can go there number"),
     ]
     if (platform := int(counters.platform[counter])) >= 0:
         ceilings += [
