@@ -94,8 +94,10 @@ def solve_with_glop(subproblem: Subproblem, radius: float) -> SubproblemSolution
         return SubproblemSolution(np.zeros(0), prices)
 
     model = LinearModel(matrix, sides, sides, upper, cost).build()
+    # GLOP can cycle for ever on utilities of very different sizes.
+    limit = f"max_number_of_iterations:{1000 + 20 * (len(sides) + len(upper))}"
     for settings in _GLOP_SETTINGS:
-        solver = run("glop", model, f"{settings} {_TOLERANCES}")
+        solver = run("glop", model, f"{settings} {_TOLERANCES} {limit}")
         if solver.status() == Status.OPTIMAL:
             duals = solver.dual_values() * radius
             counters = prices.counters - duals[subproblem.items : len(subproblem.anchor)]

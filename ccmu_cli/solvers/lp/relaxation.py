@@ -69,6 +69,7 @@ def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation |
     radius, growth = edges.width * (128 if edges.is_large else 8), 4.0
     steps = program.steps
     first, last = (steps.low, steps.high) if whole else (response.counts, response.counts)
+    previous = None
 
     for _ in range(_MOST_ROUNDS):
         edges.grow(response)
@@ -76,6 +77,11 @@ def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation |
         window = edges.width * (8 if np.count_nonzero(edges.free) > 20 * len(steps) else 2)
         first = np.minimum(first, steps.favoured(response.prices.counters - window))
         last = np.maximum(last, steps.favoured(response.prices.counters + window))
+        # Rounding errors can leave a round with nothing that the last one lacked.
+        state = np.count_nonzero(edges.free), (last - first).sum(), radius, response.bound
+        if state == previous:
+            break
+        previous = state
         solution = _solve_subproblem(edges, response.prices, first, last, radius)
         if solution is None:
             break

@@ -25,7 +25,7 @@ from ccmu_cli.solvers.program.weighted import WeightedCounters
 
 NO_THRESHOLD = -math.inf
 COST_TOLERANCE = 1e-9
-_UTILITY_SLACK = 4e-13
+UTILITY_SLACK = 4e-13
 LOAD, UNLABELLED = -1, -2
 
 
@@ -221,7 +221,7 @@ class IntegerProgram:
 
     def slack_for(self, utility_size: float) -> float:
         """By how much chosen edges with this Σ|utility| may miss the threshold."""
-        return _UTILITY_SLACK * (utility_size + self.fixed_utility_size)
+        return UTILITY_SLACK * (utility_size + self.fixed_utility_size)
 
     def utility_slack(self, chosen: Mask) -> float:
         return self.slack_for(float(np.abs(self.utility[chosen]).sum()))

@@ -7,7 +7,8 @@ difference, the allowance, and a subproblem that leaves out only such choices is
 Only the number of edges in each cell is a whole variable. Given those the cost is fixed,
 and the most useful assignment is a flow. The exception is an edge that a weighted counter
 tells from others in its cell. A weighted counter's cost is modelled by tangents, and the
-subproblem is solved again with more of them until they are exact at its answer.
+subproblem is solved again with more of them until they are exact at its answer. Where one row
+cannot hold the threshold exactly, it is written in digits, and every edge is a whole variable.
 """
 
 from __future__ import annotations
@@ -25,9 +26,15 @@ from ccmu_cli.solvers.flow.min_cost_flow import cheapest_flow
 from ccmu_cli.solvers.lp.glop import LinearModel, Status, run
 from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.lp.tangents import Tangents
+from ccmu_cli.solvers.lp.threshold_digits import is_wide, with_threshold_digits
 from ccmu_cli.solvers.lp.weighted_rows import WeightedRows
-from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
-from ccmu_cli.solvers.program.prices import Prices, respond
+from ccmu_cli.solvers.program.integer_program import (
+    COST_TOLERANCE,
+    NO_THRESHOLD,
+    IntegerProgram,
+    expand,
+)
+from ccmu_cli.solvers.program.prices import Prices, Response, respond
 from ccmu_cli.solvers.program.subproblem import Subproblem, build_subproblem
 
 SCIP_SETTINGS = "misc/catchctrlc = FALSE\nnumerics/feastol = 1e-8\n"
@@ -127,12 +134,35 @@ def _solve(
             return nothing, program.cost_of(nothing), True
         return None, math.inf, True
 
-    subproblem, response = build_subproblem(program, prices, low, high), respond(program, prices)
+    response = respond(program, prices)
+    tolerance = COST_TOLERANCE * max(abs(response.bound), program.step_range[0])
+    is_blurred = prices.utility > 0 and response.noise > tolerance / 2
+    if not is_blurred and not is_wide(program):
+        found = _solve_priced(response, ceiling, gap, unit, nodes, deadline, False)
+        if found[0] is None or program.meets_threshold(found[0]):
+            return found
+    # A price on utility would carry the utilities' range into the costs.
+    unit = program.step_range[0 if math.isfinite(ceiling) else 1] / _UNITS
+    response = respond(program, Prices.zero(program))
+    return _solve_priced(response, ceiling, gap, unit, nodes, deadline, True)
+
+
+def _solve_priced(
+    response: Response,
+    ceiling: float,
+    gap: float,
+    unit: float,
+    nodes: int,
+    deadline: float,
+    by_digits: bool,
+) -> tuple[Mask | None, float, bool]:
+    program, steps = response.program, response.program.steps
+    subproblem = build_subproblem(program, response.prices, steps.low, steps.high)
     base, weighted = response.bound - response.noise, program.weighted
-    if weighted is None:
-        return _run_scip(subproblem, None, base, math.inf, gap, unit, nodes, deadline)
-    if math.isfinite(ceiling):
+    if math.isfinite(ceiling) and (by_digits or weighted is not None):
         unit = max(unit, (ceiling - base) / _UNITS)
+    if weighted is None:
+        return _run_scip(subproblem, None, base, math.inf, gap, unit, nodes, deadline, by_digits)
     tangents = Tangents.of(weighted, ceiling - base)
     if not math.isfinite(ceiling):
         unit = max(unit, float(tangents.ceiling.max(initial=0)) / _UNITS)
@@ -140,11 +170,13 @@ def _solve(
     for _ in range(nodes // _NODES_A_CUT):
         rows = WeightedRows.of(weighted, tangents, unit)
         chosen, proven, finished = _run_scip(
-            subproblem, rows, base, min(ceiling, least), gap, unit, nodes, deadline
+            subproblem, rows, base, min(ceiling, least), gap, unit, nodes, deadline, by_digits
         )
         bound = max(bound, proven)
         if chosen is None:
             return best, min(bound, least), finished
+        if not by_digits and not program.meets_threshold(chosen):
+            return chosen, bound, False
         if program.allows(chosen) and (cost := program.cost_of(chosen)) < least:
             best, least = chosen, cost
         values = weighted.values(chosen)
@@ -164,16 +196,21 @@ def _run_scip(
     unit: float,
     nodes: int,
     deadline: float,
+    by_digits: bool,
 ) -> tuple[Mask | None, float, bool]:
     """An assignment, a bound, and whether the search ran to its end."""
     program = subproblem.program
-    cells, linear = _model(subproblem, unit)
+    unlimited = replace(subproblem, program=replace(program, threshold=NO_THRESHOLD))
+    cells, linear = _model(unlimited if by_digits else subproblem, unit)
     edge = len(cells) + np.arange(len(program))
-    is_whole = _told_apart(program)
+    is_whole = _told_apart(program) | by_digits
     whole = [np.arange(len(cells)), edge[is_whole]]
     if rows is not None:
         whole.append(len(linear.upper) + np.flatnonzero(rows.is_whole))
         linear = rows.added_to(linear, len(cells))
+    if by_digits:
+        before, linear = len(linear.upper), with_threshold_digits(linear, program, len(cells))
+        whole.append(np.arange(before, len(linear.upper)))
     offset = -float(linear.cost[edge][subproblem.favoured].sum())
     if math.isfinite(ceiling):
         linear = linear.with_ceiling((ceiling - base) / unit - offset + _CUTOFF_MARGIN)
@@ -222,13 +259,14 @@ def _model(subproblem: Subproblem, unit: float) -> tuple[Ints, LinearModel]:
     edge, move = len(cells) + np.arange(edges), len(cells) + edges + np.arange(moves)
     spare, total = len(cells) + edges + moves, rows + len(cells)
     scale = program.utility_scale
+    utility = program.utility / scale * program.has_threshold
     entries: list[tuple[Any, Any, Any]] = [
         (program.item, edge, 1),
         (subproblem.items + held.col, held.row, 1),
         (segments.row, move, -segments.sign),
         (rows + cell, edge, 1),
         (rows + np.arange(len(cells)), np.arange(len(cells)), -1),
-        (np.full(edges + 1, total), np.append(edge, spare), np.append(program.utility / scale, -1)),
+        (np.full(edges + 1, total), np.append(edge, spare), np.append(utility, -1)),
     ]
     sides = np.concatenate((subproblem.anchor, np.zeros(len(cells)), [program.threshold / scale]))
     tops = sides.copy()
