@@ -189,6 +189,8 @@ class EdgeTable(Table):
     utility: Id = "utility"
     score: Score = 1.0
     """In a list, the utility of every pair, in place of a column."""
+    ordered: bool = False
+    """In a list with no utilities, each item's rows run from its best down."""
     values: dict[Id, Score] = {}
     """The utility of each word in the table, or 'forbidden'."""
     ranks: bool = False

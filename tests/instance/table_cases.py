@@ -89,6 +89,9 @@ CASES = {
         "x,P,Q,R|a,1,1,4|b,2,0,",
         "a:P=4 a:Q=4 a:R=1 b:P=3 b:Q=0!",
     ),
+    "rows in order": edges(
+        "ordered: true", "item,platform|a,Q|b,P|a,P|a,R", "a:P=2 a:Q=3 a:R=1 b:P=3"
+    ),
     "scored ranks": edges("ranks: true, scores: [9, 4]", "item,platform,utility|a,P,2", "a:P=4"),
     "words": edges(
         f"{M}, values: {{Fine: 1, 'no': forbidden}}, ignore: n/a, empty: -1",

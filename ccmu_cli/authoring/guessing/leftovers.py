@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from ccmu_cli.authoring.guessing.layouts.answers import is_answer
-from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats
+from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.parts.side_rules import is_related
 from ccmu_cli.authoring.guessing.plan import Plan
+from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, numbered, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share
 
 _WISH = ("choice", "rank", "tick", "partner", "apart", "pin")
@@ -51,13 +52,37 @@ def report_leftovers(plan: Plan, reading: Reading | None, readings: list[Reading
                 f"{sheet} also looks like preferences, and is not used. If those are the ones "
                 f"to use, run init without {reading.sheet if reading else 'the teams'}."
             )
-        elif sheet.name is None or has_seats(sheet) or is_related(sheet, items | platforms):
+        elif sheet.name is None or sheet.has_seats or is_related(sheet, items | platforms):
             interview.doubt(
                 f"{sheet} is not used: it could not be matched with the other tables. "
                 "Check that it spells the names as they do."
             )
         else:
             interview.notes.append(f"Not used: {sheet}.")
+
+
+def skip_overflow(plan: Plan, reading: Reading | None) -> None:
+    """The loader refuses cells past the last heading, unless it is told that they are notes."""
+    values = [value if isinstance(value, list) else [value] for value in plan.keys.values()]
+    tables = [table for value in values for table in value if isinstance(table, dict)]
+    for sheet in plan.taken:
+        last = max((one.number for one in sheet.all_fields if one.parts), default=-1)
+        extra = next((one for one in sheet.all_fields if one.number == last + 1), None)
+        if extra is None or sheet.name or not extra.filled:
+            continue
+        if extra not in plan.used:
+            for table in tables:
+                if table.get("file") == sheet.keys["file"] and "transpose" not in table:
+                    skipped = [*table.get("skip_columns", []), extra.ref]
+                    table["skip_columns"] = list(dict.fromkeys(skipped))
+        before = sheet.all_fields[sheet.all_fields.index(extra) - 1]
+        known = before.names | keys_of(reading.platforms if reading else [])
+        is_alike = extra.kind == before.kind == "number" or share(extra.names, known) > 0.5
+        if is_alike and extra.filled <= max(0.2 * sheet.rows, 1) < before.filled:
+            plan.interview.doubt(
+                f"In {sheet}, {extra.place_of(extra.texts[0])} is past the last heading. "
+                "If a stray delimiter has shifted that row, correct it and run init again."
+            )
 
 
 def _looks_like_rule(one: Field) -> bool:
@@ -69,21 +94,38 @@ def _looks_like_rule(one: Field) -> bool:
     )
 
 
+def _counts_members(one: Field) -> bool:
+    """A row may stand for several people: it has a `Student 2`, or a `Team size`."""
+    if one.kind == "number":
+        return one.says("size") and noun_in(one.heading, "places") in ("team", "group")
+    is_person = noun_in(one.heading, "people") or "member" in words_of(one.heading)
+    is_second = (numbered(one.heading) or ("", 0))[1] == 2
+    return bool(is_person) and is_second and len(one.heading) < 40 and one.filled < len(one.column)
+
+
 def _looks_like_wish(one: Field, sheet: Sheet, items: set[str], platforms: set[str]) -> bool:
     answers = {name for name in one.names if is_answer(name)} if len(one.texts) < 2000 else set()
+    if answers and _counts_members(one):
+        return True
+    is_named = one.kind == "text" or numbered(one.heading)
+    if is_named and share(answers, platforms) > 0.6 and not one.says("outcome"):
+        return True
     if (
         not answers
+        or (len(answers) == 1 and one.filled == sheet.rows > 2)
         or one.is_stamp
         or one.says("comment", "outcome", "contact")
         or (one.says("name") and not one.says("partner", "apart"))
     ):
         return False
-    if one.says(*_WISH) or (one.says("ban") and len(one.heading) < 40):
+    if (
+        one.says(*_WISH)
+        or (one.says("score") and numbered(one.heading) and len(one.heading) < 16)
+        or (one.says("ban") and len(one.heading) < 40)
+    ):
         return True
     if not one.parts and sheet.keys.get("header") == "none" and one.is_whole:
         return 1 < len(answers) < 12 and not one.is_unique
     if one.kind != "text" or one.is_unique:
         return False
-    return share(answers, platforms) > 0.6 or (
-        share(answers, items) > 0.6 and one.filled < sheet.rows
-    )
+    return share(answers, items) > 0.6 and one.filled < sheet.rows

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ccmu_cli.authoring.guessing.interview import Interview, Wishes
 from ccmu_cli.authoring.guessing.layouts.best import all_readings, best_reading
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
-from ccmu_cli.authoring.guessing.leftovers import report_leftovers
+from ccmu_cli.authoring.guessing.leftovers import report_leftovers, skip_overflow
 from ccmu_cli.authoring.guessing.parts import rosters, side_rules
 from ccmu_cli.authoring.guessing.parts.balance import add_balance
 from ccmu_cli.authoring.guessing.parts.items import add_partners, add_roster, add_takes
@@ -27,7 +27,7 @@ _WEAK = 5
 
 def guess_instance(files: Sequence[Opened], wishes: Wishes) -> Plan:
     interview = Interview(wishes)
-    framed = [frame(opened, interview) for opened in files]
+    framed = [frame(opened, interview, len(files) == 1) for opened in files]
     _check_named_columns(framed, [*wishes.id, *wishes.ignore])
     sheets = [sheet for sheet in framed if sheet.rows and any(one.filled for one in sheet.fields)]
     if not sheets:
@@ -49,6 +49,7 @@ def guess_instance(files: Sequence[Opened], wishes: Wishes) -> Plan:
     add_partners(plan)
     add_balance(plan, reading is not None)
     _add_defaults(plan, reading is not None)
+    skip_overflow(plan, reading)
     report_leftovers(plan, reading, readings)
     return plan
 
@@ -64,6 +65,16 @@ def _check_named_columns(sheets: list[Sheet], names: list[str]) -> None:
 
 
 def _no_preferences(sheets: list[Sheet]) -> InvalidInputError:
+    for sheet in sheets:
+        first, *rest = sheet.fields[:20] or sheet.all_fields
+        named = [one for one in rest if one.kind == "text" and share(one.names, first.names) > 0.8]
+        if first.is_unique and len(named) > 1:
+            message = "The rows name each other, and ccmu gives people places, not partners."
+            fix = (
+                "If there are two sides, keep the rows of the side that is placed. "
+                "To form teams, add --teams or --team-size."
+            )
+            return InvalidInputError(Fault(message, fix, sheet.table.file))
     fix = (
         "Give a table with a column for each choice, a column of scores for each place, or a row "
         "for each pair. To split a list of people into teams, add --teams or --team-size."
@@ -122,9 +133,9 @@ def _plan_preferences(plan: Plan, reading: Reading, readings: list[Reading]) -> 
     plan.remark("edges", f"{reading.sheet} has {reading.summary}")
     plan.item_rows += filter(None, [reading.item_rows])
     _add_more_people(plan, reading, readings)
-    keys = keys_of(reading.platforms)
+    keys = keys_of(reading.offered_as.values() or reading.platforms)
     lists = [
-        f"{one.heading} {sheet.title}"
+        one.heading if reading.platform_heading == "reviewer" else f"{one.heading} {sheet.title}"
         for sheet in plan.spare
         if (found := sheet.listing(keys))[0] >= 0.5
         and (one := found[1])
@@ -136,7 +147,14 @@ def _plan_preferences(plan: Plan, reading: Reading, readings: list[Reading]) -> 
         if common and all(name.startswith(common[0]) for name in reading.platforms)
         else ""
     )
-    _name_sides(plan, reading.item_heading, " ".join([*lists, reading.platform_heading, stem]))
+    chooser = reading.item_heading or noun_in(reading.sheet.title, "people") or ""
+    if (
+        not chooser
+        and reading.item_rows
+        and any(one.kind == "email" for one in reading.item_rows.fields)
+    ):
+        chooser = "person"
+    _name_sides(plan, chooser, " ".join([*lists, reading.platform_heading, stem]))
     side_rules.add_pair_tables(plan, reading)
     add_platforms(plan, reading)
     side_rules.add_pools(plan)
@@ -180,7 +198,7 @@ def _add_defaults(plan: Plan, has_preferences: bool) -> None:
     plan.put("assign", "most", "As many as possible get a place.")
     if not has_preferences:
         return
-    plan.put("without_edges", "anywhere", f"A {item} who chose nothing takes any free seat.")
+    plan.put("without_edges", "anywhere", f"Any {item} who chose nothing takes any free seat.")
     if not plan.takes_several:
         plan.put("floor", "max", f"Then the worst-off {item} does as well as possible.")
     if wishes.balance:

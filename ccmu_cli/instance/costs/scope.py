@@ -44,7 +44,7 @@ class Scope:
             message = f"{text} uses capacity, and {self.name(int(lacking[0]), 0)} has none."
             raise InvalidInputError(setting.at(message, "Give it one, or its own rule."))
         if "share" in used and (column == 0).any():
-            message = f"{text} uses share, which only a group has, on a {self.noun}'s load."
+            message = f"{text} uses share, which only a group has, on the {self.noun}'s load."
             raise InvalidInputError(setting.at(message, "Use it in a group's cost or rule."))
         values = {
             "capacity": lambda: self.capacity[platform],

@@ -13,11 +13,11 @@ from ccmu_cli.instance.edges.pairs import BANNED, Pairs, Side
 from ccmu_cli.instance.edges.utilities import NO_PAIR, read_utilities
 from ccmu_cli.instance.source import Source
 from ccmu_cli.instance.table_schema import UNLISTED, EdgeTable
-from ccmu_cli.model.arrays import Floats, Mask
+from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets
 
 
 def headings_of_list(spec: EdgeTable) -> list[str]:
-    utility = [] if "score" in spec.model_fields_set else [spec.utility]
+    utility = [] if "score" in spec.model_fields_set or spec.ordered else [spec.utility]
     return [*(spec.item or ["item"]), *(spec.platform or ["platform"]), *utility]
 
 
@@ -27,7 +27,10 @@ def read_list(
     of_item, of_platform = spec.item or ["item"], spec.platform or ["platform"]
     who, where = table.ids(of_item), table.ids(of_platform)
     banned = table.matches_any(spec.forbidden_where) if spec.forbidden_where else None
-    utility = _utilities(source, table, spec, len(of_item) + len(of_platform), banned)
+    if spec.ordered:
+        utility = _by_order(who.codes)
+    else:
+        utility = _utilities(source, table, spec, len(of_item) + len(of_platform), banned)
     pairs = Pairs(Side(who), Side(where), utility, who.at, banned, spec.repeats or "refuse")
 
     may_be_empty = "empty" in spec.model_fields_set and spec.empty == UNLISTED
@@ -50,6 +53,14 @@ def read_list(
     )
     is_pair = pairs.utility != NO_PAIR
     return pairs if is_pair.all() else pairs.take(np.flatnonzero(is_pair))
+
+
+def _by_order(item: Ints) -> Floats:
+    """n for each item's first row, where the longest list has n."""
+    order, counts = np.argsort(item, kind="stable"), np.bincount(item)
+    utility = np.empty(len(item))
+    utility[order] = counts.max(initial=0) - np.arange(len(item)) + offsets(counts)[item[order]]
+    return utility
 
 
 def _utilities(

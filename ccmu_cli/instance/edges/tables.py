@@ -22,8 +22,8 @@ from ccmu_cli.model.phrases import quoted
 _OF_CELLS = {"values", "ranks", "empty"}
 _FOREIGN_KEYS = {
     "list": {"columns", "choices", "ticked"},
-    "matrix": {"utility", "score", "choices", "ticked", "separator"},
-    "ranked": {"utility", "score", "columns", *_OF_CELLS},
+    "matrix": {"utility", "score", "ordered", "choices", "ticked", "separator"},
+    "ranked": {"utility", "score", "ordered", "columns", *_OF_CELLS},
 }
 
 
@@ -38,8 +38,9 @@ def edge_table(source: Source, data: Any, path: KeyPath) -> EdgeTable:
         raise refuse(
             key, f"has no meaning in the {spec.layout} layout", "Remove it, or set 'layout'."
         )
-    for key in sorted(given & {"utility", *_OF_CELLS}) if "score" in given else ():
-        raise refuse(key, "has no meaning beside 'score'", "Keep one of the two.")
+    if fixed := "ordered" if spec.ordered else "score" * ("score" in given):
+        for key in sorted(given & {"utility", "score", *_OF_CELLS} - {fixed}):
+            raise refuse(key, f"has no meaning beside {quoted(fixed)}", "Keep one of the two.")
     if spec.layout != "list" and spec.item and spec.platform:
         raise refuse("platform", "and 'item' both name the ids of the rows", "Keep one of the two.")
     if spec.scores and spec.layout != "ranked" and not spec.ranks:

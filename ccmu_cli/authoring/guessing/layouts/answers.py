@@ -15,10 +15,12 @@ from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet
 from ccmu_cli.files.tables.column import loose_key
 
 _SEPARATORS = (";", "\n", "|", ">", ",", "、", "，", "；", "┋", "→", "/", " - ", "+", " ")
+_PLACE_IN_LIST = re.compile(r"^(\d+) ?[.):-] ?(?=\D)")
 
 
 def is_answer(text: str) -> bool:
-    return not is_blank(text) and not is_error(text)
+    """A form may number its choices, and `99: None` with them."""
+    return not is_blank(re.sub(r"^\d+ ?[:：.)-] ?(?=\w)", "", text)) and not is_error(text)
 
 
 def unwrapped(text: str) -> str:
@@ -45,7 +47,19 @@ class Answers:
     def is_wrapped(self) -> bool:
         return all(re.fullmatch(r"[\[{].*[\]}]", text, re.S) for text in self.field.texts[:50])
 
+    @cached_property
+    def is_numbered(self) -> bool:
+        """As in `1. Kiln, 2. Loom`."""
+        lists = [self.split(text) for text in self.field.texts[:50] if is_answer(text)]
+        return max(map(len, lists), default=0) > 1 and all(
+            (match := _PLACE_IN_LIST.match(part)) and match[1] == str(k + 1)
+            for parts in lists
+            for k, part in enumerate(parts)
+        )
+
     def name_of(self, part: str) -> str:
+        if self.is_numbered:
+            return _PLACE_IN_LIST.sub("", part)
         return unwrapped(part) if self.is_wrapped else part
 
     @cached_property
@@ -68,10 +82,16 @@ class Answers:
         """Every part of every row, once."""
         return list(dict.fromkeys(part for text in self.field.texts for part in self.split(text)))
 
-    def order_varies(self) -> bool:
-        """Ticks come in the order of the form, and a ranking does not."""
-        before = {pair for row in self.rows[:300] for pair in combinations(row[:20], 2)}
-        return any((b, a) in before for a, b in before if a != b)
+
+def names_by_row(members: Sequence[Answers]) -> list[list[str]]:
+    cells = zip(*(one.rows for one in members), strict=True)
+    return [[name for names in row for name in names] for row in cells]
+
+
+def order_varies(lists: Sequence[Sequence[str]]) -> bool:
+    """Ticks come in the order of the form, and a ranking does not."""
+    before = {pair for names in lists[:300] for pair in combinations(names[:20], 2)}
+    return any((b, a) in before for a, b in before if a != b)
 
 
 def answers_in(one: Field, others: Sequence[Sheet]) -> Answers:

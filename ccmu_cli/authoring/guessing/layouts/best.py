@@ -8,7 +8,7 @@ from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.layouts.choices import choice_readings
 from ccmu_cli.authoring.guessing.layouts.grids import grid_readings
 from ccmu_cli.authoring.guessing.layouts.pairs import pair_readings
-from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats
+from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
 from ccmu_cli.authoring.guessing.sheets.sheet import Sheet
 
@@ -47,7 +47,7 @@ def _evidence_of_sheet(reading: Reading, sheets: int) -> dict[str, float]:
         * (
             sheets > 1
             and reading.item_rows is not None
-            and has_seats(sheet)
+            and sheet.has_seats
             and not noun_in(chooser, "people")
             and not sheet.is_form
         ),

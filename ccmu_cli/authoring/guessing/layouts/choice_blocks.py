@@ -10,10 +10,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ccmu_cli.authoring.guessing.layouts.answers import Answers, answers_in
-from ccmu_cli.authoring.guessing.layouts.reading import Evidence, listed_in
+import numpy as np
+
+from ccmu_cli.authoring.guessing.layouts.answers import Answers, answers_in, names_by_row
+from ccmu_cli.authoring.guessing.layouts.choice_evidence import evidence_of_choices
+from ccmu_cli.authoring.guessing.layouts.choice_headings import asks_for_a_choice, position_of
+from ccmu_cli.authoring.guessing.layouts.reading import Evidence
 from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words
-from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, numbered, rank_in, says
+from ccmu_cli.authoring.guessing.sheets.lexicon import level_of, noun_in, rank_in
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, share
 
 _WIDEST = 400
@@ -39,33 +43,11 @@ class Block:
 
     @property
     def rows(self) -> list[list[str]]:
-        cells = zip(*(answers.rows for answers in self.members), strict=True)
-        return [[name for names in row for name in names] for row in cells]
+        return names_by_row(self.members)
 
     @property
     def strength(self) -> float:
         return sum(self.evidence.values())
-
-
-def position_of(one: Field) -> tuple[str, int] | None:
-    """The question that a heading belongs to, and which choice it asks for."""
-    text = one.heading
-    if one.says("part_of_name") and one.says("name") and not one.says("choice"):
-        return None
-    if bracket := re.fullmatch(r"(.*)\[(.*)\]", text, re.S):
-        found = numbered(bracket[2]) if rank_in(bracket[2]) or bracket[2].isdigit() else None
-        return (f"{bracket[1]} {found[0]}", found[1]) if found else numbered(bracket[1])
-    found = numbered(text)
-    if found and len(numbers := re.findall(r"(\w+?)[ _]*(\d+)", text)) == 1:
-        # Session 2 is another question, not a second choice.
-        word, digits = numbers[0]
-        if (
-            int(digits) == found[1]
-            and says(word, "session")
-            and not re.search(r"\d(st|nd|rd|th)", text)
-        ):
-            return None
-    return found
 
 
 def _may_name_choices(one: Field, people: list[Field]) -> bool:
@@ -77,9 +59,7 @@ def _may_name_choices(one: Field, people: list[Field]) -> bool:
         return False
     if one.says("comment") and one.is_prose and len(" ".join(one.texts[:9]).split()) > 0:
         return False
-    if holds_scale_words(one) and not (
-        one.says("choice") and position_of(one) and len(one.texts) > 6
-    ):
+    if holds_scale_words(one) and not (asks_for_a_choice(one) and not any(map(rank_in, one.texts))):
         return False
     if (
         one.says("name", "contact")
@@ -108,7 +88,7 @@ def find_blocks(sheet: Sheet, others: Sequence[Sheet]) -> list[Block]:
         and (
             one.says("name", "contact")
             or noun_in(one.heading, "people")
-            or (one is fields[0] and sheet.rows > 7)
+            or (one is fields[0] and sheet.rows > (7 if one.parts else 4))
         )
     ]
     candidates = [
@@ -121,9 +101,28 @@ def find_blocks(sheet: Sheet, others: Sequence[Sheet]) -> list[Block]:
         [one for one in candidates if one not in texts], sheet
     )
     blocks = [block for cluster in clusters for block in _questions(cluster, sheet)]
+    if branched := _branches(fields):
+        blocks = [branched]
     for block in blocks:
-        block.evidence = _evidence(block, sheet, others)
+        block.evidence = evidence_of_choices(block.members, sheet, others)
     return sorted((block for block in blocks if block.strength > 0), key=lambda b: -b.strength)
+
+
+def _branches(fields: list[Field]) -> Block | None:
+    """A form that branches asks for each choice in several columns, and everyone fills one."""
+    ties: dict[int, list[Field]] = defaultdict(list)
+    for one in fields:
+        if one.says("choice") and one.filled < len(one.column) and (found := position_of(one)):
+            tie = ties[found[1]]
+            if not holds_scale_words(one) and all(
+                (one.column.empty | other.column.empty).all() for other in tie
+            ):
+                tie.append(one)
+    ranks = [[one for one in ties[number] if one.filled] for number in sorted(ties)]
+    if len(ranks) < 2 or min(map(len, ranks[:2])) < 3:
+        return None
+    is_answered = sum(one.filled for one in ranks[0]) > 0.8 * len(fields[0].column)
+    return Block([list(map(Answers, tie)) for tie in ranks if tie], True) if is_answered else None
 
 
 def _clusters(candidates: list[Answers]) -> list[list[Answers]]:
@@ -161,11 +160,39 @@ def _number_runs(candidates: list[Answers], sheet: Sheet) -> list[list[Answers]]
         one = answers.field
         if found := position_of(one):
             runs["choice" if one.says("choice") else found[0]].append(answers)
-        elif not one.parts and one is not sheet.fields[0]:
-            runs[""].append(answers)
+        elif not one.parts and not (one is sheet.fields[0] and one.is_unique):
+            if len(one.texts) > 1 and not (one.is_unique and np.nanmedian(one.numbers) > 999):
+                runs[""].append(answers)
         elif one.says("choice"):
             runs[one.ref].append(answers)
     return list(runs.values())
+
+
+def _rounds(cluster: list[Answers]) -> list[list[Answers]]:
+    """With no headings, several rankings in a row show in where the names start to repeat."""
+
+    def is_ranking(part: list[Answers]) -> bool:
+        rows = names_by_row(part)
+        return sum(len(set(row)) for row in rows) >= 0.97 * sum(map(len, rows))
+
+    rows = names_by_row(cluster)
+    if any(one.field.parts for one in cluster) or sum(len(set(row)) for row in rows) > 0.6 * sum(
+        map(len, rows)
+    ):
+        return []
+    for size in range(len(cluster) // 2, 2, -1):
+        parts = [cluster[k : k + size] for k in range(0, len(cluster), size)]
+        if len(parts[-1]) == size and all(map(is_ranking, parts)):
+            return parts
+    return []
+
+
+def _tiers(cluster: list[Answers]) -> list[Answers]:
+    """Columns headed like a scale, such as `Preferred` and `Possible`, from the best down."""
+    levels = {one: level_of(one.field.heading) or 0 for one in cluster}
+    is_scale = 1 < len(set(levels.values()) - {0}) == len(cluster)
+    is_listed = any(one.separator for one in cluster)
+    return sorted(cluster, key=lambda one: -levels[one]) if is_scale and is_listed else []
 
 
 def _questions(cluster: list[Answers], sheet: Sheet) -> list[Block]:
@@ -185,6 +212,10 @@ def _questions(cluster: list[Answers], sheet: Sheet) -> list[Block]:
         places = {}
     if not places:
         cluster = [one for one in cluster if not one.field.says("outcome")]
+        if rounds := _rounds(cluster):
+            return [Block([[one] for one in part], True) for part in rounds]
+        if tiers := _tiers(cluster):
+            return [Block([[one] for one in tiers], True, vetoes=vetoes)]
         asked = [
             one
             for one in cluster
@@ -237,49 +268,3 @@ def _questions(cluster: list[Answers], sheet: Sheet) -> list[Block]:
         ranks = [[one] for one in sorted(group, key=lambda one: way * places[one][1])]
         blocks.append(Block(ranks, True, vetoes=[] if blocks else vetoes))
     return blocks
-
-
-def _evidence(block: Block, sheet: Sheet, others: Sequence[Sheet]) -> Evidence:
-    fields, rows = [one.field for one in block.members], block.rows
-    names = sum(map(len, rows))
-    if not names:
-        return {}
-    is_list = any(one.separator for one in block.members)
-    is_asked = any(one.says("choice", "rank", "tick") for one in fields)
-    is_offered = any(
-        one.says("option", "session") or noun_in(one.heading, "places", "hosts") for one in fields
-    )
-    is_listed = listed_in(block.vocabulary, others) is not None
-    distinct = sum(len(set(row)) for row in rows) / names
-    is_numbered = len(fields) > 1 and all(map(position_of, fields))
-    if distinct < (0.55 if is_asked and is_numbered else 0.75):
-        return {}
-    evidence: Evidence = {
-        "the columns share their names": 3 * (len(fields) > 1 and len(block.vocabulary) < names),
-        "the cells are lists of names that recur": 3 * is_list,
-        "the headings are numbered": 2 * is_numbered,
-        "the headings ask for choices": 2 * is_asked or is_offered * (len(fields) > 1 or is_list),
-        "another table lists the names": 3
-        * is_listed
-        * (len(fields) > 1 or is_list or is_asked or is_offered),
-        "the headings describe the person": -3
-        * all(
-            one.says("group", "mix", "measure", "partner", "comment")
-            and not one.says("choice", "rank")
-            for one in fields
-        ),
-    }
-    if all(one.kind == "number" for one in fields) and not is_list:
-        if distinct < 0.85 or (len(fields) == 1 and not is_listed):
-            return {}
-        if not (is_numbered and any(one.says("choice", "rank") for one in fields)):
-            # Under Project 1 and Project 2, numbers are ranks, unless they run past the columns.
-            top = max(float(one.numbers[one.numbers > 0].max(initial=0)) for one in fields)
-            runs_past = (
-                top > len(fields) + 1 and distinct > 0.97 and len(rows) > 5 and len(fields) > 1
-            )
-            is_dense = len(block.vocabulary) > 0.5 * top and len(fields) < 8
-            if not (is_listed and (runs_past or not is_offered)) and not (runs_past and is_dense):
-                return {}
-            evidence["numbers may be scores"] = -2 if is_listed else -3
-    return evidence

@@ -9,15 +9,26 @@ from itertools import zip_longest
 from typing import Any
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.layouts.answers import Answers, is_answer
+from ccmu_cli.authoring.guessing.layouts.answers import (
+    Answers,
+    is_answer,
+    names_by_row,
+    order_varies,
+)
 from ccmu_cli.authoring.guessing.layouts.choice_blocks import Block, find_blocks
 from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
-from ccmu_cli.authoring.guessing.layouts.reading import Reading
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
+from ccmu_cli.authoring.guessing.layouts.spellings import (
+    PADS,
+    misspellings,
+    padding,
+    usual_spellings,
+)
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_error
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_error, level_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, headings, some
 from ccmu_cli.files.tables.column import loose_key
-from ccmu_cli.model.phrases import quoted
+from ccmu_cli.model.phrases import listing, quoted
 
 
 def choice_readings(
@@ -27,8 +38,15 @@ def choice_readings(
         return
     interview, best = interview.aside(), found[0]
     blocks = [block for block in found if block is best or _is_another_question(block, best)]
+    echoes = _echoes(blocks)
+    blocks = [block for block in blocks if block not in echoes]
     blocks.sort(key=lambda block: block.members[0].field.number)
     tags = tags_for([[one.field.heading for one in block.members] for block in blocks])
+    levels = [level_of(tag) or 0 for tag in tags]
+    if len(set(levels) - {0}) == len(blocks) > 1:
+        # Such as three liked and three acceptable.
+        tiers = sorted(zip(levels, blocks, strict=True), key=lambda pair: -pair[0])
+        blocks = [Block([block.members for _, block in tiers], True, vetoes=best.vetoes)]
     if len(blocks) > 1 and (_are_branches(blocks) or not ask_if_separate(sheet, tags, interview)):
         ties = zip_longest(*(block.ranks for block in blocks), fillvalue=[])
         vetoes = [one for block in blocks for one in block.vetoes]
@@ -36,7 +54,7 @@ def choice_readings(
             Block([[one for part in tie for one in part] for tie in ties], True, vetoes=vetoes)
         ]
     used = [one.field for block in blocks for one in [*block.members, *block.vetoes]]
-    rows = find_identity(sheet, used, others, interview)
+    rows = find_identity(sheet, used, others, interview).without_unfinished(used, interview)
     rows.report_gaps(used, interview)
 
     reading = Reading(
@@ -46,7 +64,7 @@ def choice_readings(
         interview,
         tables=[],
         summary="",
-        used=[*rows.fields, *used],
+        used=[*rows.fields, *used, *(one.field for block in echoes for one in block.members)],
         items=rows.names,
         platforms=[],
         item_heading=rows.heading,
@@ -58,7 +76,8 @@ def choice_readings(
     is_shared = sum(n > 1 for n in offers.values()) > 0
     accounts = []
     for block, tag in zip(blocks, tags, strict=False):
-        table, names, account = _table_of(block, rows, interview)
+        is_listed = listed_in(block.vocabulary, others) is not None
+        table, names, account = _table_of(block, rows, is_listed, interview)
         if len(blocks) > 1:
             table["tag"] = tag
         if is_shared:
@@ -86,6 +105,26 @@ def _is_another_question(block: Block, best: Block) -> bool:
     return block.strength >= best.strength - 1 and block.is_ordered and len(block.members) > 1
 
 
+def _echoes(blocks: list[Block]) -> list[Block]:
+    """Those that only describe another's choices, as a title or a supervisor does."""
+
+    def follows(block: Block, other: Block) -> bool:
+        if len(block.members) != len(other.members) or len(block.members) < 2:
+            return False
+        cells = [
+            pair
+            for one, beside in zip(other.members, block.members, strict=True)
+            for pair in zip(one.field.cells, beside.field.cells, strict=True)
+            if any(pair)
+        ]
+        is_timed = block.members[0].field.says("when", "session")
+        names = len({name for name, _ in cells})
+        return not is_timed and len(set(cells)) <= 1.1 * names and names < 0.7 * len(cells)
+
+    ranked = sorted(blocks, key=lambda block: (-len(block.vocabulary), -block.strength))
+    return [one for k, one in enumerate(ranked) if any(follows(one, other) for other in ranked[:k])]
+
+
 def _are_branches(blocks: list[Block]) -> bool:
     """Whether the form sends each person to only one of the questions."""
     answered = [sum(map(bool, row)) for row in zip(*(block.rows for block in blocks), strict=True)]
@@ -93,7 +132,7 @@ def _are_branches(blocks: list[Block]) -> bool:
 
 
 def _table_of(
-    block: Block, rows: Identity, interview: Interview
+    block: Block, rows: Identity, is_listed: bool, interview: Interview
 ) -> tuple[dict[str, Any], list[str], str]:
     """The keys of one question's table, the platforms that it names, and what it is in words."""
     sheet, members = rows.sheet, block.members
@@ -125,19 +164,33 @@ def _table_of(
 
     parts = {part: one for one in reversed(members) for part in one.parts}
     names = {part: one.name_of(part) for part, one in parts.items()}
+    pads = padding(names_by_row(members)) if len(members) > 1 else set()
     ignored = [
-        part for part, name in names.items() if not is_answer(name) or _is_filler(name, members)
+        part for part, name in names.items() if not is_answer(name) or loose_key(name) in pads
     ]
+    if worded := [part for part in ignored if is_answer(part) and loose_key(part) not in PADS]:
+        interview.doubt(
+            f"In {sheet}, {some(worded)} only fills up rows, and is read as no choice. "
+            "If it is a place, delete it from 'ignore'."
+        )
     if failed := [part for part in ignored if is_error(part) and part in parts[part].field.texts]:
         cell = parts[failed[0]].field.place_of(failed[0])
         interview.doubt(f"In {sheet}, {cell} is no choice. Such a cell is read as empty.")
     names = {part: name for part, name in names.items() if part not in ignored}
     if ignored:
         table["ignore"] = ignored
-    spelt = _usual_spellings(names, members)
+    spelt = usual_spellings(list(names.values()), members)
+    respelt = [name for name in spelt if spelt[name] != name and not name[-1].isdigit()]
+    if not is_listed and (slips := misspellings(list(dict.fromkeys(spelt.values())), members)):
+        pairs = [f"{quoted(slip)} as {quoted(name)}" for slip, name in slips.items()]
+        interview.doubt(
+            f"{sheet} has names that look mistyped, and reads {listing(pairs, 4)}. "
+            "If they are places of their own, delete them from 'rename'."
+        )
+        spelt = {name: slips.get(usual, usual) for name, usual in spelt.items()}
     if renamed := {part: spelt[name] for part, name in names.items() if spelt[name] != part}:
         table["rename"] = table.get("rename", {}) | renamed
-    if respelt := [name for name in spelt if spelt[name] != name and not name[-1].isdigit()]:
+    if respelt:
         interview.notes.append(
             f"{sheet} spells some names in several ways: {some(respelt, 3)} is read as "
             f"{some([spelt[name] for name in respelt], 3)}."
@@ -145,32 +198,12 @@ def _table_of(
     return table, list(dict.fromkeys(spelt.values())), account
 
 
-def _is_filler(name: str, members: list[Answers]) -> bool:
-    """A 0 or -1 that pads the later choices is no platform."""
-    key = loose_key(name)
-    return (
-        key in ("0", "-1", "x")
-        and len(members) > 1
-        and key not in members[0].vocabulary
-        and (
-            key == "-1"
-            or not any(key in row[:-1] and row[-1] != key for row in Block([members], True).rows)
-        )
-    )
-
-
-def _usual_spellings(names: dict[str, str], members: list[Answers]) -> dict[str, str]:
-    counts = Counter(text for one in members for text in one.field.cells)
-    usual: dict[str, str] = {}
-    for name in sorted(names.values(), key=lambda name: (-counts[name], len(name))):
-        usual.setdefault(loose_key(name), name)
-    return {name: usual[loose_key(name)] for name in names.values()}
-
-
 def _is_ticked(answers: Answers, sheet: Sheet, interview: Interview) -> bool:
     if given := interview.answer("lists"):
         return given == "ticked"
-    one, varies = answers.field, answers.order_varies()
+    one, varies = answers.field, order_varies(answers.rows)
+    if answers.is_numbered and varies:
+        return False
     lengths = {len(row) for row in answers.rows if row}
     if one.says("rank") != one.says("tick") and (one.says("rank") or not varies):
         return one.says("tick")

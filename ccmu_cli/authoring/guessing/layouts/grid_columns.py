@@ -6,13 +6,19 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
 from ccmu_cli.authoring.guessing.layouts.answers import is_answer
 from ccmu_cli.authoring.guessing.layouts.reading import listed_in
-from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, labelled
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, says, words_of
+from ccmu_cli.authoring.guessing.scales.cells import (
+    holds_scale_words,
+    is_tick_box,
+    labelled,
+    strictness,
+)
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, rank_in, says, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, share
 from ccmu_cli.files.tables.column import loose_key
 
@@ -21,6 +27,7 @@ _QUESTION_AND_NAME = (
     re.compile(r"(.{8,}?) (?:-|>>|->) (.+)", re.S),
     re.compile(r"(.{4,}?[?:])[ .]\s*(.+)", re.S),
 )
+_WORD = re.compile(r"[^\s_?]+|[\s_?]+")
 _EDGE = 12
 """How many columns at either end may describe the item."""
 
@@ -61,10 +68,39 @@ def find_grids(sheet: Sheet, others: Sequence[Sheet]) -> tuple[list[Grid], list[
         if grids and (
             pattern is _QUESTION_AND_NAME[0]
             or covered == len(cells)
-            or (is_asked and covered > len(cells) / 3)
+            or (is_asked and covered > min(2, len(cells) / 3))
         ):
             return grids, []
+    if grids := _by_shared_words(cells):
+        return grids, []
     return _plain_grid(sheet, cells, others)
+
+
+def _by_shared_words(cells: list[Field]) -> list[Grid]:
+    """From headings such as `How much do you like Clay?`, or `score_Clay`."""
+    for side in (0, -1):
+        groups = defaultdict(list)
+        for one in cells[:500]:
+            if len(words := _WORD.findall(one.heading)) > 1:
+                groups[words[side]].append((one, words))
+        group = max(groups.values(), key=len, default=[])
+        if len(group) < max(2, len(cells) / 2):
+            continue
+        start = _shared_start([words for _, words in group])
+        end = _shared_start([words[start:][::-1] for _, words in group])
+        names = {one: "".join(words[start : len(words) - end]).strip(" _") for one, words in group}
+        first = group[0][1]
+        question = "".join(first[:start] + first[len(first) - end :]).strip(" _")
+        are_names = all(
+            re.search(r"[^\W\d]", name) and not rank_in(name) for name in names.values()
+        )
+        if are_names and says(question, "choice", "rank", "score", "tick"):
+            return [Grid(question, names)]
+    return []
+
+
+def _shared_start(lists: list[list[str]]) -> int:
+    return len(list(takewhile(lambda words: len(set(words)) == 1, zip(*lists, strict=False))))
 
 
 def _echoes(fields: list[Field]) -> set[Field]:
@@ -72,7 +108,11 @@ def _echoes(fields: list[Field]) -> set[Field]:
     known = {one.heading for one in fields}
     endings = {one: one.heading.rpartition(" - ") for one in fields}
     counts = Counter(end for start, _, end in endings.values() if start and start in known)
-    return {one for one, (start, _, end) in endings.items() if start in known and counts[end] > 1}
+    return {
+        one
+        for one, (start, _, end) in endings.items()
+        if (start in known and counts[end] > 1) or (start and end == "Text")
+    }
 
 
 def _is_on_a_scale(one: Field) -> bool:
@@ -82,7 +122,9 @@ def _is_on_a_scale(one: Field) -> bool:
     figures = sum(
         labelled(text) is not None or bool(re.fullmatch(r"-?[\d.,]+", text)) for text in answers
     )
-    return one.kind == "text" and (holds_scale_words(one) or figures >= 0.5 * len(answers))
+    return one.kind == "text" and (
+        holds_scale_words(one) or is_tick_box(one) or figures >= 0.5 * len(answers)
+    )
 
 
 def _shared_words(fields: list[Field]) -> set[Field]:
@@ -167,6 +209,20 @@ def _is_row_sum(one: Field, rest: list[Field]) -> bool:
     return bool(np.allclose(total, one.numbers[:50]))
 
 
+def _ranked_too(described: list[Field], core: list[Field]) -> list[Field]:
+    """Whatever its heading, a column that completes each row's ranking is one of the grid's."""
+
+    def is_ranking(fields: list[Field]) -> bool:
+        return strictness(list(np.array([one.numbers[:50] for one in fields]).T)) > 0.9
+
+    small = [one for one in described if _range(one)[1] <= len(described) + len(core)]
+    if not small or not 1 < len(core) < 200 or is_ranking(core):
+        return []
+    return next(
+        (more for more in [small, *([one] for one in small)] if is_ranking(core + more)), []
+    )
+
+
 def _plain_grid(
     sheet: Sheet, cells: list[Field], others: Sequence[Sheet]
 ) -> tuple[list[Grid], list[Field]]:
@@ -186,6 +242,9 @@ def _plain_grid(
     edge = [one for one in edge if shapes[re.sub(r"\d+", "#", one.heading)] < 3 or not has_header]
     described = [one for one in edge if describes_item(one)]
     core = [one for one in cells if one not in described]
+    ranked = _ranked_too(described, core)
+    described = [one for one in described if one not in ranked]
+    core = [one for one in cells if one not in described]
     middle = core[max(len(core) // 2 - 15, 0) :][:30]
     odd = [
         one for one in edge if _is_off_scale(one, [other for other in middle if other is not one])
@@ -203,9 +262,9 @@ def _plain_grid(
         and one not in odd
         and not is_only(one.heading, "total", "id", "measure", "takes")
     ]
-    is_apart = [one for one in core if one not in run and one not in sure]
+    is_apart = [one for one in core if one not in run and one not in sure and one.filled]
     if len(is_apart) >= len(run) / 2:
-        run, is_apart = core, []
+        run, is_apart = run + is_apart, []
     chosen = sorted({*run, *inside, *sure}, key=lambda one: one.number)
     while (
         chosen

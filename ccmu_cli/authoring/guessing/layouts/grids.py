@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.layouts.choice_blocks import position_of
+from ccmu_cli.authoring.guessing.layouts.choice_headings import asks_for_a_choice
 from ccmu_cli.authoring.guessing.layouts.grid_columns import Grid, find_grids
 from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
-from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats, listed_in
-from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, strictness
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
+from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, is_tick_box, strictness
 from ccmu_cli.authoring.guessing.scales.reader import read_scale
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
 from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, says
@@ -32,7 +32,7 @@ def grid_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
     grids, tags = _settle_questions(sheet, grids, others, interview)
     names = {one: name for grid in grids for one, name in grid.names.items()}
     cells = list(names)
-    rows = find_identity(sheet, names, others, interview)
+    rows = find_identity(sheet, names, others, interview).without_unfinished(cells, interview)
     rows.report_gaps(cells, interview)
     near = [one for one in near if one not in rows.fields]
     is_turned = _rows_are_platforms(rows, grids[0], others, interview)
@@ -167,12 +167,12 @@ def _rows_are_platforms(
     if given := interview.answer("rows"):
         return given == "platforms"
     sheet, cells, corner = rows.sheet, list(grid.names), re.split(r"[\\/]", rows.heading)[0]
-    seated = [other for other in others if has_seats(other)]
+    seated = [other for other in others if other.has_seats]
     if sheet.is_form or grid.question or sheet.seats or listed_in(grid.names.values(), seated):
         return False
     if noun_in(corner, "people", "work"):
         return False
-    if listed_in(rows.names, seated):
+    if _are_seated(rows, others):
         return True
     numbers = np.array([one.numbers[:300] for one in cells[:300]])
     down, along = strictness(list(numbers)), strictness(list(numbers.T))
@@ -212,6 +212,17 @@ def _rows_are_platforms(
     return interview.ask("rows", text, {key: options[key] for key in order}) == "platforms"
 
 
+def _are_seated(rows: Identity, others: Sequence[Sheet]) -> bool:
+    """People and places may both be numbered from 1, so numbers must match one for one."""
+    table = listed_in(rows.names, [other for other in others if other.has_seats])
+    column = table.listing(rows.names)[1] if table else None
+    if column is None or column.kind != "number":
+        return column is not None
+    return column.names == rows.names and not noun_in(
+        f"{rows.heading} {rows.sheet.title}", "people"
+    )
+
+
 def _column_keys(rows: Identity, grid: Grid, is_turned: bool) -> dict[str, Any]:
     sheet = rows.sheet
     keys: dict[str, Any] = {"platform" if is_turned else "item": rows.ref}
@@ -243,20 +254,27 @@ def _evidence(
     others: Sequence[Sheet],
     are_ranks: bool,
 ) -> dict[str, float]:
-    are_choices = (
-        all(one.says("choice", "rank") and position_of(one) for one in cells[:5])
-        and "[" not in cells[0].heading
-    )
-    is_listed = bool(
-        listed_in(names, others) or listed_in(rows.names, [o for o in others if has_seats(o)])
-    )
+    are_choices = all(map(asks_for_a_choice, cells[:5]))
+    is_listed = bool(listed_in(names, others)) or _are_seated(rows, others)
+    totals = np.nansum([one.numbers[:50] for one in cells[:200]], axis=0)
     return {
         "the columns share a scale": 2,
         "one question heads them": 2 * (bool(question) and not are_choices),
         "a heading or the file's name asks for wishes": 1.5
         * (says(f"{question} {sheet.title}", *_WISH) and not are_choices),
         "the cells are words of a scale": 2
-        * all(holds_scale_words(one) for one in cells[:9] if one.filled),
+        * (
+            not are_choices
+            and all(holds_scale_words(one) or is_tick_box(one) for one in cells[:9] if one.filled)
+        ),
+        "each row shares out the same points": 0.5
+        * (len(totals) > 2 and np.ptp(totals) <= 0.02 * totals.max() > 0),
+        "the words are of no known scale": -4
+        * all(
+            one.kind == "text" and not one.parts and not holds_scale_words(one) for one in cells[:9]
+        )
+        * (len(cells[0].texts) > 3),
+        "no headings name the columns": -0.6 * (not cells[0].parts),
         "the rows are rankings": are_ranks,
         "another table lists the headings": 4 * is_listed,
         "the columns are many": min(len(cells) / 8, 1),

@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats, listed_in
-from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, labelled, strictness
+from ccmu_cli.authoring.guessing.layouts.answers import order_varies
+from ccmu_cli.authoring.guessing.layouts.pair_columns import (
+    NOUNS,
+    REVIEWED,
+    best_pair,
+    cells_by,
+    distinct_pairs,
+    follows,
+    noun_text,
+    worth_column,
+)
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
+from ccmu_cli.authoring.guessing.scales.cells import strictness
 from ccmu_cli.authoring.guessing.scales.reader import read_scale
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
     is_blank,
     level_of,
     noun_in,
-    numbered,
     says,
     words_of,
 )
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, numbers_of
 from ccmu_cli.model.phrases import counted
-
-_WORTH = ("score", "rank", "choice", "cost", "tick")
-_NOUNS = ("people", "work", "hosts", "places")
-_REVIEWED = ("paper", "submission", "proposal")
-_SAMPLE = 20_000
 
 
 def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -> Iterator[Reading]:
@@ -38,9 +41,9 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
     worth: Field | None
     if exact.keys() >= {"item", "platform"}:
         item, platform = exact["item"], exact["platform"]
-        worth = exact.get("utility") or _worth_column(sheet, [item, platform])
+        worth = exact.get("utility") or worth_column(sheet, [item, platform])
         evidence = {"the headings are ccmu's own": 20.0}
-    elif found := _best_pair(sheet, others):
+    elif found := best_pair(sheet, others):
         evidence, worth, pair = found
         item, platform = _oriented(sheet, *pair, worth, others, interview)
     else:
@@ -53,19 +56,21 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
             one
             for one in sheet.fields
             if one is not worth
-            and (_follows(one, item) or _follows(one, platform))
+            and (follows(one, item) or follows(one, platform))
             and one.says("name", "id", "title", "contact")
         ),
     ]
     summary = f"pairs of {item} and {platform}"
-    if worth is None:
+    if worth is None and _is_ordered(sheet, item, platform, interview):
+        table["ordered"], summary = True, f"{summary}, with the best of each in the first row."
+    elif worth is None:
         table["score"], summary = 1, f"{summary}, all worth the same."
     else:
         owner = max(
             (item, platform),
-            key=lambda side: strictness([numbers_of(row) for row in _cells_by(side, worth)]),
+            key=lambda side: strictness([numbers_of(row) for row in cells_by(side, worth)]),
         )
-        scale = read_scale(sheet, [worth], _cells_by(owner, worth), worth.heading, interview)
+        scale = read_scale(sheet, [worth], cells_by(owner, worth), worth.heading, interview)
         table |= {"utility": worth.ref} | scale.keys
         summary = f"{summary}, with their worth in {worth}. {scale.summary}"
         used.append(worth)
@@ -84,11 +89,11 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
             f"{sheet} has rows with nothing under {headings(gaps)}, such as "
             f"{gaps[0].column.where(int(np.argmax(gaps[0].column.empty)))}. They are left out."
         )
-    elif (again := sheet.rows - _distinct_pairs(item, platform, sheet.rows)) > 0:
-        table["repeats"] = "last"
+    elif (again := sheet.rows - distinct_pairs(item, platform, sheet.rows)) > 0:
+        table["repeats"] = "best" if "ranks" in table else "last"
         interview.doubt(
             f"{sheet} lists {counted(again, 'pair')} again. "
-            "The last row of each counts; 'repeats' can change that."
+            f"The {table['repeats']} row of each counts; 'repeats' can change that."
         )
     # HotCRP's topic score only breaks ties.
     rest = [
@@ -110,165 +115,36 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
         list(dict.fromkeys(used)),
         item.names,
         platform.texts,
-        _noun_text(item),
-        _noun_text(platform, item),
+        _side_text(item, platform, others),
+        _side_text(platform, item, others),
     )
 
 
-def _noun_text(one: Field, beside: Field | None = None) -> str:
-    """OpenReview's profiles start with a tilde, and whoever stands beside a paper reviews it."""
-    is_reviewer = one.texts[0].startswith("~") or (
-        beside
-        and noun_in(beside.heading, "work") in _REVIEWED
-        and not noun_in(one.heading, *_NOUNS)
-    )
-    return "reviewer" if is_reviewer else one.heading
-
-
-def _distinct_pairs(first: Field, second: Field, rows: int) -> int:
-    codes = np.sort(
-        first.column.codes[:rows] * len(second.column.values) + second.column.codes[:rows]
-    )
-    return int((np.diff(codes) != 0).sum()) + 1
-
-
-def _distinct(one: Field) -> int:
-    return len(np.unique(one.column.codes[:_SAMPLE]))
-
-
-def _follows(one: Field, other: Field) -> bool:
-    """Whether the other column settles this one, as a paper's number does its title."""
-    return _distinct_pairs(one, other, _SAMPLE) == _distinct(other)
-
-
-def _cells_by(side: Field, worth: Field) -> list[list[str]]:
-    """All the cells of the first few ids."""
-    cells = defaultdict(list)
-    for row in np.flatnonzero(side.column.codes < 60)[:_SAMPLE].tolist():
-        cells[side.column.codes[row]].append(worth.column[row])
-    return list(cells.values())
-
-
-def _is_worth(one: Field) -> bool:
-    return (
-        one.kind == "number"
-        or holds_scale_words(one)
-        or (
-            one.kind == "text"
-            and all(
-                labelled(text) is not None or text.lstrip("-").isdigit() for text in one.texts[:30]
-            )
-        )
-    )
-
-
-def _worth_column(sheet: Sheet, pair: Sequence[Field]) -> Field | None:
-    rest = [one for one in sheet.fields if one not in pair and one.filled and not one.is_stamp]
-    named = [
-        one
-        for one in rest
-        if one.says(*_WORTH)
-        and (_is_worth(one) or len(one.texts) <= min(7, sheet.rows / 3))
-        and not one.says("id")
-    ]
-    if named:
-        return max(
-            named,
-            key=lambda one: (
-                not any(_follows(one, side) for side in pair),
-                one.says("choice"),
-                one.says("rank", "score"),
-            ),
-        )
-    varying = [
-        one
-        for one in rest
-        if _is_worth(one)
-        and not one.says("id", "ban", "seats")
-        and not (one.is_counter and sheet.rows > 4)
-    ]
-    free = [one for one in varying if not any(_follows(one, side) for side in pair)]
-    return next(reversed(free or (varying if len(rest) == 1 else [])), None)
-
-
-def _may_be_id(one: Field, sheet: Sheet) -> bool:
-    if (
-        one.kind == "empty"
-        or one.is_stamp
-        or one.filled < 0.8 * sheet.rows
-        or (one.kind == "number" and not one.is_whole)
-    ):
+def _is_ordered(sheet: Sheet, item: Field, platform: Field, interview: Interview) -> bool:
+    """Whether the order of the rows is that of the wishes."""
+    lists = cells_by(item, platform)
+    if not interview.answer("lists") and not order_varies(lists):
         return False
-    if one.says("choice") and numbered(one.heading):
-        return False
-    is_named = one.says("id", "name") or noun_in(one.heading, *_NOUNS)
-    if one.says("mix", "measure", "seats") and not is_named:
-        return False
-    is_worth = one.says("score", "rank", "cost") or (one.says("choice") and one.kind == "number")
-    return not holds_scale_words(one) and not (
-        is_worth and not (is_named and one.kind == "text") and not one.says("id")
+    is_whole = all(len(one) == len(platform.texts) for one in lists)
+    is_asked = says(f"{sheet.title} {platform.heading}", "choice", "rank")
+    options = {"ranked": "each one's first row is the best", "ticked": "all are worth the same"}
+    order = ["ranked", "ticked"] if is_whole or is_asked else ["ticked", "ranked"]
+    text = (
+        f"In {sheet}, the order of the rows could matter. It is assumed that {options[order[0]]}."
     )
+    return interview.ask("lists", text, {key: options[key] for key in order}) == "ranked"
 
 
-def _best_pair(
-    sheet: Sheet, others: Sequence[Sheet]
-) -> tuple[dict[str, float], Field | None, tuple[Field, Field]] | None:
-    rows = min(sheet.rows, _SAMPLE)
-    ids = [one for one in sheet.fields if _may_be_id(one, sheet)][:12]
-    found = []
-    for pair in combinations(ids, 2):
-        together, most = _distinct_pairs(*pair, rows), max(map(_distinct, pair))
-        nouns = [noun_in(_noun_text(one), *_NOUNS) for one in pair]
-        are_named = all(nouns) and nouns[0] != nouns[1]
-        if together < 0.85 * rows or min(len(one.texts) for one in pair) < 2:
-            continue
-        worth = _worth_column(sheet, pair)
-        is_scored = worth is not None and worth.says(*_WORTH)
-        is_small = len(sheet.fields) <= 3
-        if not (
-            most <= 0.75 * rows
-            or (together > most and (are_named or is_scored or (is_small and worth)))
-            or (is_scored and is_small)
-        ):
-            continue
-        rest = [one for one in sheet.fields if one not in pair and one is not worth]
-        has_own_id = any(
-            one.is_unique
-            and not one.is_stamp
-            and not one.is_prose
-            and (one.kind != "number" or one is sheet.fields[0])
-            for one in rest
-        )
-        evidence = {
-            "two ids repeat, and their pairs do not": 3.0,
-            "a column gives each pair a worth": 1.5 * (worth is not None),
-            "its heading says so": 2 * is_scored,
-            "the headings name two kinds of thing": 2 * are_named + 0.5 * any(nouns),
-            "another table lists one side": 3
-            * any(listed_in(one.texts, others) for one in pair if len(one.texts) < 20_000),
-            "the ids are plain ones": 0.1
-            * sum(
-                one.says("id", "contact")
-                + 2 * (one.says("name") and not one.says("part_of_name"))
-                - one.says("title", "part_of_name", "group")
-                + (one.kind == "email")
-                for one in pair
-            ),
-            "the ids come first": -0.01 * sum(one.number for one in pair),
-            "each row has an id of its own": -4 * (has_own_id and not (are_named and is_scored)),
-            "other columns vary from pair to pair": -min(
-                sum(
-                    not any(_follows(one, side) for side in pair)
-                    and not one.is_stamp
-                    and not one.says("ban", "score")
-                    for one in rest
-                ),
-                4,
-            ),
-        }
-        found.append((evidence, worth, pair))
-    best = max(found, key=lambda entry: sum(entry[0].values()), default=None)
-    return best if best and sum(best[0].values()) > 1 else None
+def _side_text(one: Field, other: Field, others: Sequence[Sheet]) -> str:
+    """With no heading, a side is what the table that lists it is called."""
+
+    def listed_as(side: Field) -> str:
+        table = listed_in(side.texts, others) if len(side.texts) < 20_000 else None
+        return noun_text(side) or (table.title if table else "")
+
+    if text := noun_text(one, other) or listed_as(one):
+        return text
+    return "paper" if noun_in(listed_as(other), "hosts") == "reviewer" else ""
 
 
 def _oriented(
@@ -280,19 +156,19 @@ def _oriented(
     interview: Interview,
 ) -> tuple[Field, Field]:
     """The item's column, then the platform's."""
-    seated = [other for other in others if has_seats(other)]
+    seated = [other for other in others if other.has_seats]
 
     def lean(one: Field, other: Field) -> float:
         """How much speaks for this being the item."""
-        text = _noun_text(one, other)
+        text = _side_text(one, other, others)
         is_ranker = (
             worth is not None
-            and strictness([numbers_of(row) for row in _cells_by(one, worth)]) > 0.7
+            and strictness([numbers_of(row) for row in cells_by(one, worth)]) > 0.7
         )
         return (
-            4 * bool(noun_in(text, "work") in _REVIEWED and not noun_in(other.heading, "people"))
+            4 * bool(noun_in(text, "work") in REVIEWED and not noun_in(other.heading, "people"))
             + 2 * bool(noun_in(text, "people"))
-            + (one.says("name", "contact") and not noun_in(text, *_NOUNS))
+            + (one.says("name", "contact") and not noun_in(text, *NOUNS))
             - 2 * bool(noun_in(text, "places"))
             - bool(noun_in(text, "hosts"))
             + 2 * is_ranker
@@ -304,11 +180,11 @@ def _oriented(
     if interview.answer("rows") or (not lead and len(first.texts) < len(second.texts)):
         text = (
             f"In {sheet}, either side could be the one that is placed. "
-            f"Each {item} gets a {platform}."
+            f"Each {item} gets one {platform}."
         )
         options = {
-            "items": f"each {item} gets a {platform}",
-            "platforms": f"each {platform} gets a {item}",
+            "items": f"each {item} gets one {platform}",
+            "platforms": f"each {platform} gets one {item}",
         }
         if interview.ask("rows", text, options) == "platforms":
             return platform, item

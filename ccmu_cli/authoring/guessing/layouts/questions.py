@@ -13,7 +13,10 @@ from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, some
 def tags_for(questions: Sequence[Sequence[str]]) -> list[str]:
     """The words that all of a question's headings have, and not every question has."""
     words = [[re.findall(r"[^\W\d_]+|\d+", heading) for heading in one] for one in questions]
-    own = [[word for word in one[0] if all(word in other for other in one)] for one in words]
+    own = [
+        [word for word in dict.fromkeys(one[0]) if all(word in other for other in one)]
+        for one in words
+    ]
     tags = [
         " ".join(
             [

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.sheets.identity import Identity
-from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
+from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, share
 
 Evidence = dict[str, float]
@@ -62,13 +62,5 @@ def listed_in(names: Collection[str], others: Sequence[Sheet]) -> Sheet | None:
 
 def lists_people(sheet: Sheet, names: Field) -> bool:
     return bool(noun_in(names.heading, "people")) or (
-        not has_seats(sheet) and bool(noun_in(sheet.title, "people"))
-    )
-
-
-def has_seats(sheet: Sheet) -> bool:
-    counts = [one for one in sheet.fields[:40] if one.kind == "number"]
-    return any(one.says("seats") for one in counts) or (
-        len(sheet.fields) <= 3
-        and any(one.says("size") or says(sheet.title, "seats") for one in counts)
+        not sheet.has_seats and bool(noun_in(sheet.title, "people"))
     )

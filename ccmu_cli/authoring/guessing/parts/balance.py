@@ -49,7 +49,7 @@ def _seats_differ(plan: Plan) -> bool:
     if isinstance(platforms, list):
         return len({entry["capacity"] for entry in platforms}) > 1
     if plan.platform_rows is None or "capacity" not in platforms:
-        return "file" in platforms
+        return "file" in platforms and "capacity" in platforms
     return "repeats" in platforms or any(
         len(one.texts) > 1 for one in plan.platform_rows.sheet.named([platforms["capacity"]])
     )

@@ -10,7 +10,7 @@ from ccmu_cli.authoring.guessing.layouts.answers import Answers, is_answer
 from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.plan import Plan
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
-from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in
+from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, share, some
 from ccmu_cli.files.tables.column import loose_key
 from ccmu_cli.model.phrases import counted
@@ -78,14 +78,7 @@ def item_table(rows: Identity) -> dict[str, Any]:
 def own_keys(plan: Plan) -> dict[str, Any]:
     """The keys of `items`, which is written only once something needs it."""
     if "items" not in plan.keys:
-        rows = plan.item_rows[0]
-        plan.put("items", item_table(rows))
-        if legend := [
-            one.ref
-            for one in rows.sheet.all_fields
-            if not one.parts and rows.sheet.keys.get("header") != "none" and one not in plan.used
-        ]:
-            plan.keys["items"]["skip_columns"] = legend
+        plan.put("items", item_table(plan.item_rows[0]))
     table: dict[str, Any] = plan.keys["items"]
     return table
 
@@ -119,12 +112,14 @@ def add_takes(plan: Plan, reading: Reading | None) -> None:
     least = next((one for one in named if one.says("least")), None)
     if not (most := next((one for one in named if one is not least), None)):
         return
-    is_plain = (
-        reading is not None
-        and reading.layout != "grid"
-        and (
-            noun_in(most.heading, "places", "hosts")
-            or (len(most.heading.split()) <= 2 and most.says("takes") and not most.says("seats"))
+    words, is_counted = words_of(most.heading).split(), noun_in(most.heading, "places", "hosts")
+    is_plain = reading is not None and (
+        (is_counted and (len(words) > 1 or reading.layout != "grid"))
+        or (
+            reading.layout != "grid"
+            and len(words) <= 2
+            and most.says("takes")
+            and not most.says("seats")
         )
     )
     text = (

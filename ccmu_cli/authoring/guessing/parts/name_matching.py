@@ -37,6 +37,7 @@ def match_names(names: Sequence[str], listed: Field, aliases: Sequence[Field] = 
     for name in listed.texts:
         numbers[_sole_number(name)].add(name)
     known = {words: min(found) for words, found in spellings.items() if len(found) == 1}
+    are_numbered = len(set(map(_sole_number, names))) == len(names) == len(missing)
     renamed, guessed = {}, []
     for name in missing:
         words = words_of(name)
@@ -58,7 +59,7 @@ def match_names(names: Sequence[str], listed: Field, aliases: Sequence[Field] = 
             renamed[name] = known[words]
         elif len({known[text] for text in longest}) == 1:
             renamed[name] = known[longest[0]]
-        elif digits and len(numbers[digits]) == 1 and len(missing) == len(names):
+        elif digits and len(numbers[digits]) == 1 and are_numbered:
             renamed[name] = min(numbers[digits])
         elif len(alike) == 1:
             renamed[name] = known[alike[0]]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats, lists_people
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, lists_people
 from ccmu_cli.authoring.guessing.parts.name_matching import Matches, match_names
 from ccmu_cli.authoring.guessing.parts.seats import (
     add_seats,
@@ -30,7 +30,7 @@ def add_platforms(plan: Plan, reading: Reading) -> None:
         plan.platform_rows = Identity(sheet, [listed])
         _apply(plan, reading, sheet, matches)
         add_seats(plan, plan.platform_rows, reading.offered_as)
-    elif reading.platform_rows and has_seats(reading.sheet):
+    elif reading.platform_rows and reading.sheet.has_seats:
         plan.platform_rows = reading.platform_rows
         add_seats(plan, plan.platform_rows, {})
     elif not _add_seats_across(plan, reading, names):
@@ -55,7 +55,7 @@ def _best_list(
 ) -> tuple[Sheet, Field, Matches] | None:
     keys, found = keys_of(names), []
     for sheet in plan.spare:
-        is_seated = has_seats(sheet)
+        is_seated = sheet.has_seats
         columns = [
             one
             for one in sheet.fields[:12]
@@ -103,7 +103,7 @@ def _list_by_position(plan: Plan, names: list[str]) -> tuple[Sheet, Field, Match
     if not all(name.isascii() and name.isdigit() and len(name) < 6 for name in names):
         return None
     first = min(1, *map(int, names))
-    for sheet in filter(has_seats, plan.spare):
+    for sheet in (sheet for sheet in plan.spare if sheet.has_seats):
         listed = next((one for one in sheet.fields if one.kind == "text" and one.is_unique), None)
         if listed and max(map(int, names)) - first < sheet.rows:
             plan.interview.doubt(

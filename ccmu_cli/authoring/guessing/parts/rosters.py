@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from ccmu_cli.authoring.guessing.layouts.reading import has_seats
 from ccmu_cli.authoring.guessing.parts.items import item_table
 from ccmu_cli.authoring.guessing.parts.seats import add_seats
 from ccmu_cli.authoring.guessing.parts.side_rules import shared_labels
@@ -31,7 +30,7 @@ def two_lists(plan: Plan) -> tuple[Identity, Identity] | None:
 
     def is_host(rows: Identity) -> tuple[bool, bool, int]:
         words = f"{rows.heading} {rows.sheet.title}"
-        return has_seats(rows.sheet), bool(noun_in(words, "places", "hosts")), -rows.sheet.rows
+        return rows.sheet.has_seats, bool(noun_in(words, "places", "hosts")), -rows.sheet.rows
 
     items, platforms = sorted((first, second), key=is_host)
     mentioned = any(
@@ -39,7 +38,7 @@ def two_lists(plan: Plan) -> tuple[Identity, Identity] | None:
         for one in items.sheet.fields[:40]
         if one.kind == "text" and not one.says("group")
     )
-    is_list = has_seats(platforms.sheet) or noun_in(platforms.heading, "places") in (
+    is_list = platforms.sheet.has_seats or noun_in(platforms.heading, "places") in (
         "team",
         "group",
         "class",

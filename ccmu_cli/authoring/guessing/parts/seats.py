@@ -18,7 +18,8 @@ from ccmu_cli.model.phrases import counted
 _RANGE = re.compile(r"\D*?(\d{1,9})(?:[.,]0+)?(?:\s*(?:-|–|to|bis|à|a|~)\s*(\d{1,9}))?\D*")
 _IN_NAME = re.compile(r"[(\[]([^()\[\]\d]*)(\d{1,5})([^()\[\]\d]*)[)\]]\s*$")
 _AGE = re.compile(
-    r"\b(?:age|grade|year|gpa|cgpa|score|mark|alter|klasse\w*|stufe|jahrgang)\b", re.I
+    r"\b(?:age|grade|year|gpa|cgpa|score|mark|\w*alter|edad|eta|leeftijd|klasse\w*|stufe|jahrgang)\b",
+    re.I,
 )
 
 Limits = dict[str, dict[str, Any]]
@@ -223,7 +224,10 @@ def settle_minimum(plan: Plan, sheet: Sheet, has_minimum: bool) -> None:
     if not has_minimum:
         return
     noun, platforms = plan.noun("platform"), plan.keys["platforms"]
-    options = {"may-close": f"a {noun} may stay closed", "must-run": f"every {noun} must run"}
+    options = {
+        "may-close": f"{plan.nouns('platform')} may stay closed",
+        "must-run": f"every {noun} must run",
+    }
     needed = _least_in_all(plan, platforms)
     people = max((len(rows.names) for rows in plan.item_rows), default=0) * (
         plan.interview.wishes.takes or 1
@@ -231,7 +235,7 @@ def settle_minimum(plan: Plan, sheet: Sheet, has_minimum: bool) -> None:
     order = ["may-close", "must-run"] if needed > people > 0 else ["must-run", "may-close"]
     text = f"{sheet} gives minimums. It is assumed that {options[order[0]]}."
     if plan.interview.ask("minimum", text, {key: options[key] for key in order}) == "may-close":
-        plan.remark("platforms", f"A {noun} that cannot reach its minimum stays closed.")
+        plan.remark("platforms", f"Any {noun} that cannot reach its minimum stays closed.")
         for entry in (
             platforms if isinstance(platforms, list) else [platforms.setdefault("each", {})]
         ):

@@ -6,7 +6,7 @@ from itertools import permutations
 from typing import Any
 
 from ccmu_cli.authoring.guessing.layouts.answers import Answers, is_answer
-from ccmu_cli.authoring.guessing.layouts.reading import Reading, has_seats
+from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.plan import Plan
 from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, says, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, share, some
@@ -17,7 +17,7 @@ def add_pair_tables(plan: Plan, reading: Reading) -> None:
     platforms = keys_of(reading.platforms)
     for sheet in list(plan.spare):
         fields = [one for one in sheet.fields if one.filled]
-        if not 2 <= len(fields) <= 5 or has_seats(sheet):
+        if not 2 <= len(fields) <= 5 or sheet.has_seats:
             continue
         lists = {one: _best_split(one, reading.items | platforms) for one in fields}
 
@@ -114,7 +114,8 @@ def _platform_columns(plan: Plan) -> list[Field]:
 
 def add_pools(plan: Plan) -> None:
     """A quota for each supervisor, in a table of its own or beside their projects."""
-    for owner in _platform_columns(plan):
+    owners = [one for one in _platform_columns(plan) if one.kind != "number" or len(one.names) > 1]
+    for owner in sorted(owners, key=lambda one: not noun_in(one.heading, "hosts")):
         assert plan.platform_rows is not None
         for sheet in [*plan.spare, plan.platform_rows.sheet]:
             is_own = sheet is plan.platform_rows.sheet
@@ -225,6 +226,7 @@ def shared_labels(first: list[Field], second: list[Field]) -> tuple[Answers, Ans
         for other in second:
             if (
                 "time" in (own.kind, other.kind)
+                or any(one.kind == "number" and not one.is_whole for one in (own, other))
                 or own.is_prose
                 or other.is_prose
                 or max(len(own.texts), len(other.texts)) > 2000
@@ -273,7 +275,7 @@ def add_eligibility(plan: Plan, is_only_link: bool) -> None:
         and all(map(is_answer, other.parts))
     )
     text = f"{own.field} and {other.field} hold the same labels. They are not used as a rule."
-    options = {"no": "they are no rule", "yes": f"a {plan.noun('item')} {rule}"}
+    options = {"no": "they are no rule", "yes": f"each {plan.noun('item')} {rule}"}
     answer = plan.interview.answer("eligible") or (
         "yes" if is_said or is_only_link else plan.interview.ask("eligible", text, options)
     )
@@ -282,7 +284,9 @@ def add_eligibility(plan: Plan, is_only_link: bool) -> None:
         plan.used.add(own.field)
     if answer == "yes":
         plan.put(
-            "eligible", eligibility_keys(own, other), f"A {plan.noun('item')} {rule}, or is empty."
+            "eligible",
+            eligibility_keys(own, other),
+            f"Each {plan.noun('item')} {rule}, or is empty.",
         )
 
 

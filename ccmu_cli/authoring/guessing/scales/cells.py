@@ -16,17 +16,22 @@ from ccmu_cli.authoring.guessing.sheets.lexicon import (
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, numbers_of
 from ccmu_cli.model.arrays import Floats
 
-LABELLED = re.compile(r"(-?\d+)(?:\s*[-–=:.)(]\s*|\s+)(\D.*)|(\D.*?)\s*\((-?\d+)\)|(-?\d+)[XYZ%]")
+LABELLED = re.compile(r"(-?\d+)(?:\s*[-–=:.)(]\s*|\s+)(\D.*)|(\D.*?)\s*\((-?\d+)\)|(-?\d+)[XYZ]")
+_PERCENT = re.compile(r"\d+(?:[.,]\d+)? ?%")
 
 
-def labelled(text: str) -> int | None:
+def labelled(text: str) -> float | None:
     """4 for `4 - Highly appreciated`."""
+    if _PERCENT.fullmatch(text):
+        return float(text[:-1].replace(",", "."))
     match = LABELLED.fullmatch(text)
     return int(match[1] or match[4] or match[5]) if match and len(text) < 80 else None
 
 
 def is_scale_word(text: str) -> bool:
-    return len(text) < 80 and (level_of(text) is not None or rank_in(text) is not None)
+    return len(text) < 80 and (
+        level_of(text) is not None or bool(best_rank_in(text) or signs_in(text))
+    )
 
 
 def holds_scale_words(one: Field) -> bool:
@@ -35,10 +40,31 @@ def holds_scale_words(one: Field) -> bool:
     if one.kind != "text" or len(one.texts) > 120 or not answers:
         return False
     figures = ~np.isnan(numbers_of(answers))
+    if figures.all():
+        return False
     known = sum(
         is_figure or is_scale_word(text) for text, is_figure in zip(answers, figures, strict=True)
     )
-    return known >= 0.7 * len(answers) or (known >= 0.4 * len(answers) and len(one.texts) <= 5)
+    is_few = len(one.texts) <= 5 and known > figures.sum()
+    return known >= 0.7 * len(answers) or (is_few and known >= 0.4 * len(answers))
+
+
+def is_tick_box(one: Field) -> bool:
+    """Whether its only answer repeats the end of its heading."""
+    return len(one.texts) == 1 and one.kind != "number" and one.heading.endswith(one.texts[0])
+
+
+def best_rank_in(text: str) -> int | None:
+    """A grid of boxes lets someone tick `1st choice, 2nd choice`."""
+    ranks = [rank_in(part.strip()) for part in re.split("[;,]", text)]
+    return min(filter(None, ranks)) if all(ranks) else rank_in(text)
+
+
+def signs_in(text: str) -> int | None:
+    """2 for `++` or two stars, and -1 for `-`."""
+    if not re.fullmatch(r"\+{1,3}|-{1,3}|[oO0]|\+/?-|[★⭐*]{1,10}☆*", text):
+        return None
+    return sum(map(text.count, "+★⭐*")) - text.count("-")
 
 
 def strictness(rows: Sequence[Floats]) -> float:

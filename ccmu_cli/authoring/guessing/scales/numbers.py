@@ -10,6 +10,7 @@ from ccmu_cli.authoring.guessing.scales.cells import LABELLED, labelled
 from ccmu_cli.authoring.guessing.scales.direction import direction_of
 from ccmu_cli.authoring.guessing.scales.scale import Scale
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
+    is_only,
     says,
 )
 from ccmu_cli.authoring.guessing.sheets.sheet import Sheet
@@ -100,7 +101,8 @@ def _lowest_is_banned(
         lowest in (-100, -999, -1000) and len(figures) > 1 and figures[1] > lowest / 2
     ):
         return interview.ask("lowest", f"{text}ban.", options) == "banned"
-    if len(figures) > 2 and lowest < 0 <= figures[1] and lowest != -figures[-1]:
+    has_bans = any(is_only(one.heading, "ban") for one in sheet.fields[:12])
+    if len(figures) > 2 and lowest < 0 <= figures[1] and lowest != -figures[-1] and not has_bans:
         return (
             interview.ask("lowest", f"{text}low score.", dict(reversed(options.items())))
             == "banned"

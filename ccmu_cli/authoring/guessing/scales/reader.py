@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.scales.cells import LABELLED, labelled
+from ccmu_cli.authoring.guessing.scales.cells import LABELLED, best_rank_in, labelled, signs_in
 from ccmu_cli.authoring.guessing.scales.numbers import number_scale
 from ccmu_cli.authoring.guessing.scales.scale import Scale, once, set_aside
-from ccmu_cli.authoring.guessing.scales.words import word_scale
+from ccmu_cli.authoring.guessing.scales.words import sign_scale, word_scale
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
     level_of,
     rank_in,
@@ -47,7 +47,14 @@ def read_scale(
     }
     figures = np.unique(np.concatenate([one.numbers for one in fields]))
     figures = figures[~np.isnan(figures)]
-    figured = {text: n for text in homes if (n := rank_in(text) or labelled(text)) is not None}
+    signs = {text: signs_in(text) for text in homes}
+    if (
+        None not in signs.values()
+        and set(figures) <= {0}
+        and max(filter(None, signs.values()), default=0) > 1
+    ):
+        return sign_scale(signs | dict.fromkeys(["0"] * len(figures), 0))
+    figured = {text: n for text in homes if (n := best_rank_in(text) or labelled(text)) is not None}
     are_ranks = any(
         (rank_in(text) and not LABELLED.fullmatch(text))
         or (rank_in(text) and says(text, "choice", "rank"))

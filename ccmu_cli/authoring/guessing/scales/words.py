@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ccmu_cli.authoring.guessing.interview import Interview
+from ccmu_cli.authoring.guessing.scales.cells import is_tick_box
 from ccmu_cli.authoring.guessing.scales.scale import Scale, once, set_aside
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
     LEVELS,
@@ -13,7 +14,7 @@ from ccmu_cli.authoring.guessing.sheets.lexicon import (
     is_error,
     level_of,
 )
-from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, some
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, some
 from ccmu_cli.files.tables.column import loose_key
 from ccmu_cli.instance.schema import FORBIDDEN
 from ccmu_cli.model.phrases import listing, quoted
@@ -28,6 +29,8 @@ def word_scale(
 ) -> Scale:
     scale = Scale()
     answers = once([text for text in words if not is_blank(text) and not is_error(text)])
+    if answers and all(is_tick_box(homes[text]) for text in answers):
+        return Scale({"values": dict.fromkeys(words, 1)}, "Every tick is worth the same.")
     levels = {text: level_of(text) for text in answers}
     if loose_key("x") in map(loose_key, answers) and any(
         loose_key(t) in ("o", "○", "〇", "◯") for t in answers
@@ -38,6 +41,10 @@ def word_scale(
             for t in answers
             if loose_key(t) in ("x", "o")
         }
+    if len(answers) > 1 and keys_of(answers) <= set("abcdef"):
+        scale = _letter_scale(sheet, answers, interview)
+        set_aside(scale, sheet, [t for t in words if is_blank(t) or is_error(t)], homes, interview)
+        return scale
     unknown = [text for text in answers if levels[text] is None]
     counts = Counter(loose_key(text) for row in rows for text in row)
     rare = [t for t in unknown if counts[loose_key(t)] <= 1 and len(answers) > len(unknown)]
@@ -69,3 +76,20 @@ def word_scale(
         scale, sheet, [t for t in words if is_blank(t) or is_error(t)] + rare, homes, interview
     )
     return scale
+
+
+def _letter_scale(sheet: Sheet, letters: list[str], interview: Interview) -> Scale:
+    ordered = sorted(letters, key=loose_key)
+    interview.doubt(
+        f"In {sheet}, the letters are read as grades, with {quoted(ordered[0])} as the best. "
+        "If they are not, correct 'values'."
+    )
+    values = {letter: len(ordered) - k for k, letter in enumerate(ordered)}
+    return Scale({"values": values}, f"{quoted(ordered[0])} is the best.")
+
+
+def sign_scale(signs: Mapping[str, int | None]) -> Scale:
+    lowest = min(count or 0 for count in signs.values())
+    ordered = sorted(signs, key=lambda text: -(signs[text] or 0))
+    values = {text: (signs[text] or 0) - lowest + 1 for text in ordered}
+    return Scale({"values": values}, f"{quoted(ordered[0])} is the best.")

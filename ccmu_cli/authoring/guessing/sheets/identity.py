@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -31,6 +31,8 @@ class Identity:
     sheet: Sheet
     fields: list[Field]
     """With none, a row is known by its number."""
+    unfinished: tuple[int, ...] = ()
+    """Rows with no answers, whose name also has a row with some."""
 
     def __str__(self) -> str:
         return headings(self.fields) or "row"
@@ -68,12 +70,28 @@ class Identity:
 
     def table_keys(self) -> dict[str, Any]:
         """The sheet's keys, without the rows that name nobody."""
+        keys, rows = dict(self.sheet.keys), list(self.unfinished)
         if len(self.fields) != 1:
-            rows = self.sheet.table.rows[self.column.empty].tolist()
-            skipped = [*self.sheet.keys.get("skip_rows", []), *rows]
-            return self.sheet.keys | ({"skip_rows": skipped} if rows else {})
-        nameless = [text for text in self.column.values if not text or _is_failed(text)]
-        return self.sheet.keys | ({"unless": {self.fields[0].ref: nameless}} if nameless else {})
+            rows += self.sheet.table.rows[self.column.empty].tolist()
+        elif nameless := [text for text in self.column.values if not text or _is_failed(text)]:
+            keys["unless"] = {self.fields[0].ref: nameless}
+        if rows and "transpose" not in keys:
+            keys["skip_rows"] = sorted({*keys.get("skip_rows", []), *rows})
+        return keys
+
+    def without_unfinished(self, content: Sequence[Field], interview: Interview) -> Identity:
+        """A form that was opened again and left empty must not undo the earlier answer."""
+        if not self.repeats or self.repeats > 0.5 * self.sheet.rows:
+            return self
+        is_blank = np.logical_and.reduce([one.column.empty for one in content])
+        has_answer = np.isin(self.column.codes, self.column.codes[~is_blank]) & ~self.column.empty
+        if not (rows := self.sheet.table.rows[is_blank & has_answer].tolist()):
+            return self
+        interview.notes.append(
+            f"{self.sheet} has {counted(len(rows), 'unfinished answer')} by someone who also "
+            f"sent a whole one, left out: row {listing(list(map(str, rows)))}."
+        )
+        return replace(self, unfinished=tuple(rows))
 
     def report_gaps(self, content: Sequence[Field], interview: Interview) -> None:
         """A nameless row is a doubt if it holds anything that would be used."""
@@ -105,7 +123,7 @@ def _merit(one: Field, is_form: bool) -> int:
         return 0
     if one.is_counter and (is_form or not one.parts or words_of(one.heading) in ("#", "no", "nr")):
         return 1
-    if "response" in words_of(one.heading) or (one.says("contact") and one.kind != "email"):
+    if "response id" in words_of(one.heading) or (one.says("contact") and one.kind != "email"):
         return 1 if one.kind != "text" or is_form else 2
     if _is_name(one) and not one.says("part_of_name"):
         if noun_in(one.heading, "places", "hosts"):
@@ -149,7 +167,10 @@ def find_identity(
 
     def worth(pair: tuple[Identity, float]) -> tuple[bool, bool, float]:
         one, merit = pair
-        is_listed = merit > 1 and any(other.listing(one.names)[0] > 0.6 for other in others)
+        # Places are numbered too, and have seats.
+        is_number = one.fields[0].kind == "number"
+        lists = [other for other in others if not (is_number and other.has_seats)]
+        is_listed = merit > 1 and any(other.listing(one.names)[0] > 0.6 for other in lists)
         is_listed &= not (one.fields[0].is_counter and merit < 3)
         return (
             is_listed and merit > 2,
@@ -188,7 +209,11 @@ def _settle_repeats(
             )
         return best
     if official:
-        return min(official, key=lambda one: one.repeats)
+        fewest = min(official, key=lambda one: one.repeats)
+        is_same = (
+            fewest.repeats == best.repeats == Identity(sheet, fewest.fields + best.fields).repeats
+        )
+        return best if is_same else fewest
     if sheet.is_form:
         return best
     if not (wider := _widened(best, free)).repeats:

@@ -120,7 +120,14 @@ def numbered(text: str) -> tuple[str, int] | None:
     ]
     if spoken:
         _, number, match = min(spoken, key=lambda entry: entry[0])
-        return " ".join(f"{words[: match.start()]} {words[match.end() :]}".split()), number
+        rest = f"{words[: match.start()]} {words[match.end() :]}".split()
+        if says(match[0], "reserve"):
+            # The first alternate comes after the choice itself, and the second after that.
+            other = numbered(" ".join(rest)) if rest else None
+            return (other[0], other[1] + 1) if other else (" ".join(rest), number)
+        if any(says(word, "reserve") for word in rest):
+            return " ".join(word for word in rest if not says(word, "reserve")), number + 1
+        return " ".join(rest), number
     tokens = words.split()
     places = [k for k, token in enumerate(tokens) if token.isdecimal() and len(token) <= 3]
     if not places and says(text, "choice", "option"):
@@ -146,5 +153,5 @@ def rank_in(text: str) -> int | None:
         return None
     rest, number = found
     if not rest:
-        return None if re.fullmatch(r"[-+]?[\d.,]+", text) else number
+        return None if re.fullmatch(r"[-+$€£]?[\d.,]+ ?[%€]?", text) else number
     return number if len(rest.split()) <= 2 and says(rest, "choice", "rank") else None

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
+from ccmu_cli.authoring.guessing.sheets.turning import runs_down
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
 from ccmu_cli.files.tables.options import TableOptions
@@ -27,6 +28,7 @@ from ccmu_cli.model.phrases import quoted
 
 _CODE_PAGES = ("cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1250", "cp1254", "cp1253")
 _HEAD = 200_000
+_NAME_AND_LIST = re.compile(r'[^,;|\t:"]+:(?!\d\d\b[^,;]|//)[^:\t"]*')
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,9 @@ def _open_text(path: Path, data: bytes, keys: dict[str, Any], encoding: str | No
         )
     if encoding and _is_legacy(data):
         keys = keys | {"encoding": encoding}
+    if re.search(r"^# NUMBER ALTERNATIVES:", text[:5000], re.M):
+        fix = f"Read it with: ccmu import preflib {path.name} -o instance.yaml"
+        raise InvalidInputError(Fault("This is a PrefLib file, not a table.", fix, label(path)))
     delimiter = _delimiter(text[:_HEAD])
     table, turned = _parse(text, path, delimiter=delimiter)
     return Opened(path, table, keys, delimiter, doubt, turned)
@@ -133,6 +138,9 @@ def _delimiter(head: str) -> str:
     """The one that splits the most rows alike. The header counts most, as it holds no lists."""
     if declared := re.match(r'"?sep=([\t;,|])"?\n', head):
         return declared[1]
+    lines = [line for line in head.splitlines()[:60] if line.strip()]
+    if sum(bool(_NAME_AND_LIST.fullmatch(line)) for line in lines) > max(0.9 * len(lines), 1):
+        return ":"
 
     def fit(delimiter: str) -> float:
         try:
@@ -155,11 +163,10 @@ def _delimiter(head: str) -> str:
     if fit(best := max("\t;,|", key=fit)):
         return best
     # Spaces also part first names from last, so two words a line are not enough.
-    lines = [line.split() for line in head.splitlines()[:60] if line.strip()]
-    spaced = [words for words in lines if len(words) > 2]
+    spaced = [words for words in map(str.split, lines) if len(words) > 2]
     has_numbers = sum(any(map(str.isdigit, "".join(words))) for words in spaced) > len(lines) / 2
-    is_even = len({len(words) for words in lines}) == 1
-    return " " if len(spaced) > 0.8 * len(lines) and (has_numbers or is_even) else "\t"
+    is_even = len({len(line.split()) for line in lines}) == 1
+    return " " if len(spaced) > 0.8 * max(len(lines) - 1, 1) and (has_numbers or is_even) else "\t"
 
 
 def _parse(
@@ -170,7 +177,4 @@ def _parse(
         return parse_table(data, label(path), options, ["column 1"], Faults())
 
     table = parsed(False)
-    labels = table.columns[0].texts() if len(table.rows) <= 30 else []
-    choices = sum(says(text, "choice", "rank") for text in labels[1:])
-    is_turned = choices >= max(2, len(labels) / 2) and len(set(labels)) == len(labels)
-    return table, parsed(True) if is_turned and len(table.columns) > 2 else None
+    return table, parsed(True) if runs_down(table) else None

@@ -23,7 +23,7 @@ from ccmu_cli.model.phrases import listing, quoted
 
 Kind = Literal["empty", "number", "time", "email", "text"]
 
-_NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d\d?)?")
 _TIME = re.compile(
     r"(?:\d{1,4}([-/.]) ?\d{1,2}\1 ?\d{1,4}\b|\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]m)?$"
     r"|\w+,? \d{1,2},? (?:\w+ )?\d{4},? \d{1,2}:\d\d|\d{4}年)",
@@ -36,7 +36,7 @@ _SAMPLED_CELLS = 40_000
 def kind_of(text: str) -> Kind:
     if not text:
         return "empty"
-    if _NUMBER.fullmatch(text):
+    if len(text) < 100 and _NUMBER.fullmatch(text):
         return "number"
     return "time" if _TIME.match(text) else "email" if _EMAIL.fullmatch(text) else "text"
 
@@ -139,9 +139,10 @@ class Field:
     @cached_property
     def is_stamp(self) -> bool:
         """Whether it says when a form was sent."""
+        has_clock = any(":" in text for text in self.texts[:5])
         return (
             self.kind == "time"
-            and (self.says("time") or len(self.texts) > 0.7 * self.filled)
+            and (self.says("time") or (len(self.texts) > 0.7 * self.filled and has_clock))
             and not self.says("choice", "rank", "tick")
         )
 
@@ -221,6 +222,14 @@ class Sheet:
     @property
     def is_form(self) -> bool:
         return any(one.is_stamp for one in self.fields[:8])
+
+    @cached_property
+    def has_seats(self) -> bool:
+        counts = [one for one in self.fields[:40] if one.kind == "number"]
+        return any(one.says("seats") for one in counts) or (
+            len(self.fields) <= 3
+            and any(one.says("size") or says(self.title, "seats") for one in counts)
+        )
 
     def listing(self, names: Collection[str]) -> tuple[float, Field | None]:
         """The column that best lists these names, and the share of them that it has."""

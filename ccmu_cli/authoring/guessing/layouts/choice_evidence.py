@@ -1,0 +1,71 @@
+"""Weighs whether some columns name choices."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ccmu_cli.authoring.guessing.layouts.answers import Answers, names_by_row
+from ccmu_cli.authoring.guessing.layouts.choice_headings import asks_for_a_choice, position_of
+from ccmu_cli.authoring.guessing.layouts.reading import Evidence, listed_in
+from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in
+from ccmu_cli.authoring.guessing.sheets.sheet import Sheet
+
+
+def evidence_of_choices(members: list[Answers], sheet: Sheet, others: Sequence[Sheet]) -> Evidence:
+    fields, rows = [one.field for one in members], names_by_row(members)
+    vocabulary = {name for row in rows for name in row}
+    names = sum(map(len, rows))
+    if not names:
+        return {}
+    is_list = any(one.separator for one in members)
+    is_asked = any(one.says("choice", "rank", "tick") for one in fields)
+    is_offered = any(
+        one.says("option", "session") or noun_in(one.heading, "places", "hosts") for one in fields
+    )
+    is_listed = listed_in(vocabulary, others) is not None
+    distinct = sum(len(set(row)) for row in rows) / names
+    is_numbered = len(fields) > 1 and all(map(position_of, fields))
+    if distinct < (0.55 if is_asked and is_numbered else 0.75):
+        return {}
+    evidence: Evidence = {
+        "the columns share their names": 3 * (len(fields) > 1 and len(vocabulary) < names),
+        "the cells are lists of names that recur": 3 * is_list,
+        "the headings are numbered": 2 * is_numbered,
+        "the headings ask for choices": 2 * is_asked or is_offered * (len(fields) > 1 or is_list),
+        "another table lists the names": 3
+        * is_listed
+        * (len(fields) > 1 or is_list or is_asked or is_offered),
+        "the headings describe the person": -3
+        * all(
+            one.says("group", "mix", "measure", "partner", "comment")
+            and not one.says("choice", "rank")
+            for one in fields
+        ),
+    }
+    if all(one.kind == "number" for one in fields) and not is_list:
+        if distinct < 0.85 or (len(fields) == 1 and not is_listed):
+            return {}
+        if not (is_numbered and any(map(asks_for_a_choice, fields))):
+            # Under Project 1 and Project 2, numbers are ranks, unless they run past the columns.
+            top = max(float(one.numbers[one.numbers > 0].max(initial=0)) for one in fields)
+            never_repeats = len(fields) > 1 and names >= 12 and _avoids_repeats(rows)
+            runs_past = never_repeats and top > len(fields) + (not is_listed)
+            is_dense = len(vocabulary) > 0.3 * top
+            if never_repeats and is_dense and not fields[0].parts:
+                return evidence
+            is_possible = (runs_past or (never_repeats and is_asked and is_numbered)) and is_dense
+            if not (is_listed and (runs_past or not is_offered)) and not is_possible:
+                return {}
+            evidence["numbers may be scores"] = -3 + is_listed * (1 + runs_past)
+    return evidence
+
+
+def _avoids_repeats(rows: list[list[str]]) -> bool:
+    """Scores repeat within a row as often as chance has it, and choices far less."""
+    counts = np.array(list(Counter(name for row in rows for name in row).values()))
+    missed = 1 - counts / counts.sum()
+    by_chance = sum(len(row) - (1 - missed ** len(row)).sum() for row in rows[:200])
+    return bool(sum(len(row) - len(set(row)) for row in rows[:200]) <= 0.25 * by_chance)

@@ -1,0 +1,183 @@
+"""Finds the two columns that name a pair, and the one that gives its worth."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ccmu_cli.authoring.guessing.layouts.reading import listed_in
+from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, labelled
+from ccmu_cli.authoring.guessing.sheets.lexicon import (
+    noun_in,
+    numbered,
+)
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, share
+
+_WORTH = ("score", "rank", "choice", "cost", "tick")
+NOUNS = ("people", "work", "hosts", "places")
+REVIEWED = ("paper", "submission", "proposal")
+_SAMPLE = 20_000
+
+
+def noun_text(one: Field, beside: Field | None = None) -> str:
+    """OpenReview's profiles start with a tilde, and whoever stands beside a paper reviews it."""
+    is_reviewer = one.texts[0].startswith("~") or (
+        beside and noun_in(beside.heading, "work") in REVIEWED and not noun_in(one.heading, *NOUNS)
+    )
+    return "reviewer" if is_reviewer else one.heading
+
+
+def distinct_pairs(first: Field, second: Field, rows: int) -> int:
+    codes = np.sort(
+        first.column.codes[:rows] * len(second.column.values) + second.column.codes[:rows]
+    )
+    return int((np.diff(codes) != 0).sum()) + 1
+
+
+def _distinct(one: Field) -> int:
+    return len(np.unique(one.column.codes[:_SAMPLE]))
+
+
+def follows(one: Field, other: Field) -> bool:
+    """Whether the other column settles this one, as a paper's number does its title."""
+    return distinct_pairs(one, other, _SAMPLE) == _distinct(other)
+
+
+def cells_by(side: Field, worth: Field) -> list[list[str]]:
+    """All the cells of the first few ids."""
+    cells = defaultdict(list)
+    for row in np.flatnonzero(side.column.codes < 60)[:_SAMPLE].tolist():
+        cells[side.column.codes[row]].append(worth.column[row])
+    return list(cells.values())
+
+
+def _is_worth(one: Field) -> bool:
+    return (
+        one.kind == "number"
+        or holds_scale_words(one)
+        or (
+            one.kind == "text"
+            and all(
+                labelled(text) is not None or text.lstrip("-").isdigit() for text in one.texts[:30]
+            )
+        )
+    )
+
+
+def worth_column(sheet: Sheet, pair: Sequence[Field]) -> Field | None:
+    rest = [one for one in sheet.fields if one not in pair and one.filled and not one.is_stamp]
+    named = [
+        one
+        for one in rest
+        if one.says(*_WORTH)
+        and (_is_worth(one) or len(one.texts) <= min(7, sheet.rows / 3))
+        and not one.says("id")
+    ]
+    if named:
+        return max(
+            named,
+            key=lambda one: (
+                not any(follows(one, side) for side in pair),
+                one.says("choice"),
+                one.says("rank", "score"),
+            ),
+        )
+    varying = [
+        one
+        for one in rest
+        if _is_worth(one)
+        and not one.says("id", "ban", "seats")
+        and not (one.is_counter and sheet.rows > 4)
+    ]
+    free = [one for one in varying if not any(follows(one, side) for side in pair)]
+    return next(reversed(free or (varying if len(rest) == 1 else [])), None)
+
+
+def _may_be_id(one: Field, sheet: Sheet) -> bool:
+    if (
+        one.kind == "empty"
+        or one.is_stamp
+        or one.filled < 0.8 * sheet.rows
+        or (one.kind == "number" and not one.is_whole)
+    ):
+        return False
+    if one.says("choice") and numbered(one.heading):
+        return False
+    is_named = one.says("id", "name") or noun_in(one.heading, *NOUNS)
+    if one.says("mix", "measure", "seats") and not is_named:
+        return False
+    is_worth = one.says("score", "rank", "cost") or (one.says("choice") and one.kind == "number")
+    return not holds_scale_words(one) and not (
+        is_worth and not (is_named and one.kind == "text") and not one.says("id")
+    )
+
+
+def best_pair(
+    sheet: Sheet, others: Sequence[Sheet]
+) -> tuple[dict[str, float], Field | None, tuple[Field, Field]] | None:
+    rows = min(sheet.rows, _SAMPLE)
+    ids = [one for one in sheet.fields if _may_be_id(one, sheet)][:12]
+    found = []
+    for pair in combinations(ids, 2):
+        together, most = distinct_pairs(*pair, rows), max(map(_distinct, pair))
+        nouns = [noun_in(noun_text(one), *NOUNS) for one in pair]
+        are_named = all(nouns) and nouns[0] != nouns[1]
+        if together < 0.85 * rows or min(len(one.texts) for one in pair) < 2:
+            continue
+        worth = worth_column(sheet, pair)
+        is_scored = worth is not None and worth.says(*_WORTH)
+        is_small = len(sheet.fields) <= 3
+        if not (
+            most <= 0.75 * rows
+            or (together > most and (are_named or is_scored or (is_small and worth)))
+            or (is_scored and is_small)
+        ):
+            continue
+        rest = [one for one in sheet.fields if one not in pair and one is not worth]
+        has_own_id = any(
+            one.is_unique
+            and not one.is_stamp
+            and not one.is_prose
+            and (one.kind != "number" or one is sheet.fields[0])
+            for one in rest
+        )
+        evidence = {
+            "two ids repeat, and their pairs do not": 3.0,
+            "a column gives each pair a worth": 1.5 * (worth is not None),
+            "its heading says so": 2 * is_scored,
+            "the headings name two kinds of thing": 2 * are_named + 0.5 * any(nouns),
+            "another table lists one side": 3
+            * any(listed_in(one.texts, others) for one in pair if len(one.texts) < 20_000),
+            "the ids are plain ones": 0.1
+            * sum(
+                one.says("id", "contact")
+                + 2 * (one.says("name") and not one.says("part_of_name"))
+                - one.says("title", "part_of_name", "group")
+                + (one.kind == "email")
+                for one in pair
+            ),
+            "the ids are numbers on the scale of other columns": -4
+            * (
+                not any(nouns)
+                and len(sheet.fields) > 3
+                and all(one.kind == "number" and not one.says("id") for one in pair)
+                and share(pair[0].names, pair[1].names) > 0.5
+            ),
+            "the ids come first": -0.01 * sum(one.number for one in pair),
+            "each row has an id of its own": -4 * (has_own_id and not (are_named and is_scored)),
+            "other columns vary from pair to pair": -min(
+                sum(
+                    not any(follows(one, side) for side in pair)
+                    and not one.is_stamp
+                    and not one.says("ban", "score")
+                    for one in rest
+                ),
+                4,
+            ),
+        }
+        found.append((evidence, worth, pair))
+    best = max(found, key=lambda entry: sum(entry[0].values()), default=None)
+    return best if best and sum(best[0].values()) > 1 else None

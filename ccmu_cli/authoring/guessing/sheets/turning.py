@@ -1,0 +1,47 @@
+"""Tells a sheet that has a column for each person, with their choices running down it."""
+
+from __future__ import annotations
+
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_blank, level_of, rank_in, says
+from ccmu_cli.authoring.guessing.sheets.sheet import usual_kind
+from ccmu_cli.files.tables.table import Table
+
+_LONGEST = 60
+
+
+def has_labels(table: Table) -> bool:
+    """Whether the first column numbers the choices."""
+    labels = table.columns[0].texts()[1:]
+    return labels == [str(k + 1) for k in range(len(labels))] or _asks_for_choices(labels)
+
+
+def _asks_for_choices(labels: list[str]) -> bool:
+    choices = sum(says(text, "choice", "rank") or bool(rank_in(text)) for text in labels)
+    return choices >= max(2, len(labels) / 2) and len(set(labels)) == len(labels)
+
+
+def runs_down(table: Table) -> bool:
+    if len(table.columns) < 3 or not 3 <= len(table.rows) <= _LONGEST:
+        return False
+    if _asks_for_choices(table.columns[0].texts()[1:]):
+        return True
+    columns = [column.texts() for column in table.columns[has_labels(table) :][:200]]
+    names = [column[0] for column in columns]
+    lists = [[text for text in column[1:] if not is_blank(text)] for column in columns]
+    cells = [text for one in lists for text in one]
+    if len(names) < 4 or len(table.rows) < 4 or usual_kind(cells[:200]) != "text":
+        return False
+    if len(set(names) - set(cells)) < len(names) or any(
+        says(name, "choice", "name") for name in names
+    ):
+        return False
+    across = zip(*(column[1:] for column in columns), strict=True)
+    distinct = set(cells)
+    # Nobody names a place twice, though many share a first choice.
+    return (
+        sum(len(set(one)) for one in lists) > 0.97 * len(cells)
+        and sum(len(set(row) & distinct) for row in across) < 0.85 * len(cells)
+        and len(distinct) < 0.5 * len(cells)
+        and sum(level_of(text) is not None or bool(rank_in(text)) for text in distinct)
+        < len(distinct) / 2
+    )

@@ -1,0 +1,29 @@
+"""The kinds of table in made_up_tables.txt are read right, with no needless doubt."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+_, *CASES = (Path(__file__).parent / "made_up_tables.txt").read_text("utf-8").split("\n== ")
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.split()[0])
+def test_a_kind_of_table(ccmu, write, case):
+    title, _, body = case.partition("\n")
+    tables = re.findall(r"^-- (.+)\n((?:(?!-- |[>?!] ).*\n)*)", body, re.M)
+    names = [write(name, content).name for name, content in tables]
+    run = ccmu("init", *names, *title.split()[1:], "-o", "a.yaml", "--json")
+    if refusal := re.search(r"^! (.+)", body, re.M):
+        assert run.code == 2, run.json["notes"]
+        assert refusal[1] in run.json["errors"][0]["message"]
+        return
+    assert run.code == 0, run.json["errors"]
+    said, doubts = "\n".join(run.json["notes"]), run.json["doubts"]
+    expected = re.findall(r"^\? (.+)", body, re.M)
+    wrong = [
+        *(f"not said: {text}" for text in re.findall(r"^> (.+)", body, re.M) if text not in said),
+        *(f"no doubt: {text}" for text in expected if text not in "\n".join(doubts)),
+        *(f"needless: {doubt}" for doubt in doubts if not any(text in doubt for text in expected)),
+    ]
+    assert not wrong, "\n".join([said, *wrong])
