@@ -64,15 +64,18 @@ def test_the_wpi_instance_solves_as_it_is(ccmu, data):
     assert ccmu("validate", data / "wpi-2017/instance.yaml", "--json").json["max_utility"] == 906.5
 
 
-def test_init_on_wpi_places_everyone_within_capacity(ccmu, data):
-    assert ccmu("init", *sorted((data / "wpi-2017").glob("*.csv")), "-o", "wpi.yaml").code == 0
-    loads = Counter(
-        pair["platform"] for pair in ccmu("solve", "wpi.yaml", "--json").json["assignment"]
-    )
+@pytest.mark.parametrize("flags", [(), ("--balance", "Gender")], ids=["plain", "balanced"])
+def test_init_on_wpi_sends_nobody_to_a_centre_that_they_rated_0(ccmu, data, flags):
+    tables = sorted((data / "wpi-2017").glob("*.csv"))
+    assert ccmu("init", *tables, *flags, "-o", "wpi.yaml", "--json").json["doubts"] == []
+    result = ccmu("solve", "wpi.yaml", "--json").json
+    loads = Counter(pair["platform"] for pair in result["assignment"])
     with (data / "wpi-2017/project_capacity.csv").open() as stream:
         seats = {row["ProjectID"]: int(row["Capacity"]) for row in csv.DictReader(stream)}
     assert loads.total() == 928
     assert all(load <= seats[platform] for platform, load in loads.items())
+    assert min(pair["utility"] for pair in result["assignment"]) == 0.5
+    assert result["utility"] >= 906.5 * (0.95 if flags else 1)
 
 
 def test_five_withdrawals_from_wpi_move_nobody_else(data, tmp_path):
