@@ -193,8 +193,12 @@ def _consequences(baseline: Baseline) -> dict[Loss, str]:
     if evenly and baseline.kept is not None and baseline.kept.move_cost:
         dearer += f", or {moved}"
     others_lose = f"would have cost other {words.items} more in their choices than you gained"
+    # The last two losses are those of a plan that does as well on every earlier aim.
+    held = [f"the {words.platforms} were to stay as evenly {evenly}"] * bool(evenly)
+    held += ["no more places were to change"] * (baseline.kept is not None)
+    proviso = f", if {' and '.join(held)}" if held else ""
     as_good = (
-        f"would have cost other {words.items} just as much as you gained. "
+        f"would have cost other {words.items} just as much as you gained{proviso}. "
         "Between plans that are equally good, a lottery decides"
     )
     return {
@@ -208,7 +212,7 @@ def _consequences(baseline: Baseline) -> dict[Loss, str]:
         "threshold": others_lose,
         "moves": f"would have {moved}",
         "cost": f"would have {dearer}",
-        "utility": others_lose,
+        "utility": others_lose + proviso,
         "tie": as_good,
         "nothing": "was possible, with no loss overall",
     }

@@ -74,6 +74,19 @@ def test_a_paragraph_names_the_rule_in_the_way(rules, words):
     assert words in paragraphs(lists | rules)["a"]
 
 
+def test_a_free_seat_that_was_kept_for_the_balance_is_said_to_be():
+    instance = {
+        "items": ["a", "b"],
+        "platforms": ["x", "y"],
+        "edges": [["a", "x", 2], ["a", "y", 1], ["b", "x", 5], ["b", "y", 1]],
+        "costs": {"platform": "x^2"},
+        "assign": "all",
+    }
+    letter = ccmu_cli.explain(instance, [("a", "y"), ("b", "x")], everyone=True).letters[0]
+    assert letter.losses == {"x": "utility"}
+    assert letter.paragraph.endswith("you gained, if the platforms were to stay as evenly filled.")
+
+
 def test_a_place_is_missed_only_if_it_beats_the_one_that_it_clashes_with():
     scores = {"am1": 9, "am2": 5, "pm1": 3, "pm2": 2}
     instance = {
