@@ -131,7 +131,7 @@ class SoftCounters:
         low, high = weighted.low[counters], weighted.high[counters]
         breach: Floats = np.maximum(low - values, values - high)
         if (batches := weighted.batches[counters]).max(initial=1) > 1:
-            fitting = np.floor(values / np.where(batches > 1, high, np.inf))
+            fitting = np.floor(values / np.where((batches > 1) & (high > 0), high, np.inf))
             for parts in (np.clip(fitting, 1, batches), np.clip(fitting + 1, 1, batches)):
                 breach = np.minimum(breach, np.maximum(parts * low - values, values - parts * high))
         if (is_waived := weighted.waiver[counters] != NEVER).any():

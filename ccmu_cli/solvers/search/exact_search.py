@@ -60,6 +60,7 @@ class _Branch:
     effort: Effort | None = None
     rounds: int = 0
     exhausted: bool = False
+    is_stuck: bool = False
 
 
 class Search:
@@ -193,7 +194,7 @@ class Search:
             if not live or sum(branch.rounds for branch in branches) >= self.goal.rounds:
                 break
             branch = min(live, key=lambda branch: (branch.rounds, branch.bound))
-            local.run(branch.relaxation)
+            local.run(branch.relaxation, branch.is_stuck)
             if not self.is_done and self._is_open(branch) and self.seconds_left > 0:
                 self._widen(branch)
             self._bound_by(branches)
@@ -263,4 +264,4 @@ class Search:
         branch.rounds += 1
         branch.bound = max(branch.bound, min(found.bound, cost))
         branch.exhausted = found.is_whole and found.is_finished and self.cost == cost
-        branch.effort = effort.after(found)
+        branch.effort, branch.is_stuck = effort.after(found), not found.is_finished

@@ -50,9 +50,12 @@ class LocalRounds:
         if self.applies and self._search.best is None and len(self._program) > _MANY_EDGES:
             self._trade(relaxation, _FIRST_STEPS, is_content=True)
 
-    def run(self, relaxation: Relaxation) -> None:
-        """Before each subproblem."""
+    def run(self, relaxation: Relaxation, is_stuck: bool) -> None:
+        """Before each subproblem. `is_stuck` says that the last one ran out of nodes."""
         search, program = self._search, self._program
+        # Where the counts nest, small subproblems gain more than trades, for as long as they end.
+        if program.family.is_laminar and not is_stuck and not self._is_hard(relaxation):
+            return
         self._calls += 1
         if not self.applies or (self._calls == 1 and not self._is_hard(relaxation)):
             return

@@ -48,6 +48,7 @@ _CEILING = 1e8
 _SOLVER_ERROR = 1e-6
 _CUTOFF_MARGIN = 1e-2
 _MOST_NODES = 10**9
+_NEARLY_WHOLE = 1.7
 _NODES_A_CUT = 10
 """A subproblem gets more tangents once for this many of its nodes."""
 
@@ -106,7 +107,8 @@ def _least_regret(
 ) -> Mask:
     """Equal regrets go by position, which keeps an item's edges together."""
     candidates = np.flatnonzero((regret <= allowance) & ~fractional)
-    if len(candidates) > size:
+    # Leaving out only a few saves little, and costs a second search for the proof.
+    if len(candidates) > _NEARLY_WHOLE * size:
         rounded = np.where(regret[candidates] < 1e-7 * program.step_range[0], 0, regret[candidates])
         candidates = candidates[np.argsort(rounded, kind="stable")[:size]]
     free = fractional.copy()
@@ -219,6 +221,9 @@ def _run_scip(
         model.set_var_integrality(variable, True)
     limits = f"limits/totalnodes = {nodes}\nlimits/absgap = {min(gap / unit, 1e19)}\nlimits/gap = 0"
     settings = SCIP_SETTINGS + (FEW_CUTS if nodes < _LONG_SEARCH else "") + limits
+    if nodes < _LONG_SEARCH and rows is not None and rows.is_whole.any():
+        # Presolving the rows that tie edges to open platforms takes longer than the search.
+        settings += "\npresolving/maxrounds = 0"
     solver = run("scip", model, settings, deadline - time.monotonic())
     status = solver.status()
     if status == Status.INFEASIBLE:
