@@ -273,7 +273,7 @@ def _evidence(
         * all(
             one.kind == "text" and not one.parts and not holds_scale_words(one) for one in cells[:9]
         )
-        * (len(cells[0].texts) > 3),
+        * (len({text for one in cells[:9] for text in one.texts}) > 3),
         "no headings name the columns": -0.6 * (not cells[0].parts),
         "the rows are rankings": are_ranks,
         "another table lists the headings": 4 * is_listed,
