@@ -4,31 +4,46 @@ import json
 from pathlib import Path
 
 import pytest
+import yaml
 
 FROZEN = Path(__file__).parent / "frozen"
+RESULTS = {
+    "v1-inline.yaml": "v1-result",
+    "v1-tables.yaml": "v1-result",
+    "rules-inline.yaml": "rules-result",
+    "tables-every-key.yaml": "tables-result",
+}
 
 
-@pytest.mark.parametrize("instance", ["v1-inline.yaml", "v1-tables.yaml"])
+@pytest.mark.parametrize("instance", RESULTS)
 def test_an_old_instance_keeps_its_fingerprint_its_cost_and_its_fields(ccmu, instance):
-    old = json.loads((FROZEN / "v1-result.json").read_text())
+    old = json.loads((FROZEN / f"{RESULTS[instance]}.json").read_text())
     new = ccmu("solve", FROZEN / instance, "--gap", 0, "--json").json
-    assert (new["fingerprint"], new["cost"], new["lp_bound"]) == (
-        old["fingerprint"],
-        pytest.approx(old["cost"]),
-        pytest.approx(old["lp_bound"]),
-    )
+    assert (new["fingerprint"], new["cost"]) == (old["fingerprint"], pytest.approx(old["cost"]))
+    # After ordered steps, the LP depends on how far they have narrowed the program.
+    if instance.startswith("v1"):
+        assert new["lp_bound"] == pytest.approx(old["lp_bound"])
     assert old.keys() <= new.keys()
 
 
-@pytest.mark.parametrize("result", ["v1-result.json", "v1-result.csv", "v1-result.xlsx"])
-def test_an_old_result_is_verified_and_can_be_kept(ccmu, result):
-    audit = ccmu(
-        "validate", FROZEN / "v1-inline.yaml", "--solution", FROZEN / result, "--json"
-    ).json
-    assert (audit["status"], audit["lp_bound"] is not None) == ("feasible", result.endswith("json"))
-    assert (
-        ccmu("solve", FROZEN / "v1-inline.yaml", "--keep", FROZEN / result, "--json").json[
-            "revision"
-        ]["moves"]
-        == []
-    )
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+@pytest.mark.parametrize("name", ["v1-inline.yaml", "rules-inline.yaml"])
+def test_an_old_result_is_verified_and_can_be_kept(ccmu, name, suffix):
+    instance, result = FROZEN / name, FROZEN / f"{RESULTS[name]}.{suffix}"
+    audit = ccmu("validate", instance, "--solution", result, "--json").json
+    assert (audit["status"], audit["lp_bound"] is not None) == ("feasible", suffix == "json")
+    assert ccmu("solve", instance, "--keep", result, "--json").json["revision"]["moves"] == []
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value).union(*map(keys_in, value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+def test_every_key_of_an_instance_is_in_a_frozen_file(ccmu):
+    schema = ccmu("schema", "instance").json
+    sections = (schema, *schema["$defs"].values())
+    known = {key for section in sections for key in section.get("properties", ())}
+    used = keys_in([yaml.safe_load(path.read_text()) for path in FROZEN.glob("*.yaml")])
+    assert known - used == {"$schema"}
