@@ -3,7 +3,7 @@
 import os
 import sys
 
-from benchmarks import growth, paper, races, rules, searches
+from benchmarks import growth, paper, races, rules, searches, teams
 
 GENERATED = [
     races.lp,
@@ -17,6 +17,9 @@ GENERATED = [
     growth.startup,
     searches.gaps,
     searches.engines,
+    teams.teams,
+    teams.graded,
+    teams.ranked,
 ]
 PUBLIC = [races.movielens, races.wpi, paper.overhead, paper.paper]
 

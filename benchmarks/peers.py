@@ -26,6 +26,8 @@ class Outcome:
 
     value: float | None
     seconds: float
+    best: Any = None
+    """The variables' values in the best answer found, proven or not."""
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,7 @@ def highs(model: WholeModel, cap: float, gap: float | None, method: str = "highs
     started = time.perf_counter()
     result = optimize.linprog(model.cost, method=method, **arguments)
     seconds = time.perf_counter() - started
-    return Outcome(result.fun + model.constant if result.status == 0 else None, seconds)
+    return Outcome(result.fun + model.constant if result.status == 0 else None, seconds, result.x)
 
 
 def highs_ipm(model: WholeModel, cap: float, gap: float | None) -> Outcome:
@@ -143,7 +145,8 @@ def _ortools(
     solver = run(engine, built, settings, cap)
     seconds = time.perf_counter() - started
     finished = solver.status() == Status.OPTIMAL
-    return Outcome(solver.objective_value() if finished else None, seconds)
+    best = solver.variable_values() if solver.has_solution() else None
+    return Outcome(solver.objective_value() if finished else None, seconds, best)
 
 
 PEERS = {"GLOP": glop, "HiGHS": highs, "HiGHS IPM": highs_ipm, "CP-SAT": cp_sat}
