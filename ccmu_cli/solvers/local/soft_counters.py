@@ -7,9 +7,11 @@ for as long as its rule stays broken, so a search may pass through a breach but 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, spans
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
@@ -19,6 +21,7 @@ from ccmu_cli.solvers.program.weighted import NEVER
 NO_EDGE = -1
 _MOST_PRESSURE = 1e7
 _SAMPLE = 20_000
+_FEW_EDGES = 30
 
 
 @dataclass(frozen=True)
@@ -77,14 +80,40 @@ class SoftCounters:
     def current_costs(self) -> Floats:
         return self.costs(np.arange(len(self.values)), self.values)
 
-    def broken(self) -> Mask:
-        """The hard rules that do not hold."""
-        steps, counts = self.program.steps, self.values[: self.plain]
-        broken: Mask = (counts < steps.low) | (counts > steps.high)
-        if self.program.weighted is None:
-            return broken
-        weighted = np.arange(self.plain, len(self.values))
-        return np.append(broken, self.breaks(weighted, self.values[self.plain :]))
+    def broken(self, counters: Ints | None = None) -> Mask:
+        """Whether the hard rule of each of these counters fails; of all, if none are named."""
+        counters = np.arange(len(self.values)) if counters is None else counters
+        steps, values, is_plain = self.program.steps, self.values[counters], counters < self.plain
+        broken = np.empty(len(counters), dtype=bool)
+        plain, counts = counters[is_plain], values[is_plain]
+        broken[is_plain] = (counts < steps.low[plain]) | (counts > steps.high[plain])
+        if not is_plain.all():
+            broken[~is_plain] = self.breaks(counters[~is_plain], values[~is_plain])
+        return broken
+
+    def mending_edges(self, broken: Ints, random: np.random.Generator) -> Ints:
+        """Of each broken weighted counter with few edges, one that would bring it nearer its range.
+
+        Such as the edge that takes an item to its partner, which chance would seldom find.
+        """
+        weighted, counter = self.program.weighted, broken[broken >= self.plain] - self.plain
+        if weighted is None or not len(counter):
+            return counter
+        columns = self._small_columns
+        first, size = columns.indptr[counter], columns.indptr[counter + 1] - columns.indptr[counter]
+        counter, entry = counter[size > 0], first[size > 0] + random.integers(size[size > 0])
+        is_short = self.values[self.plain + counter] < weighted.low[counter]
+        edges: Ints = columns.indices[entry[is_short == (columns.data[entry] > 0)]]
+        return edges
+
+    @cached_property
+    def _small_columns(self) -> Any:
+        assert self.program.weighted is not None
+        matrix = self.program.weighted.matrix
+        is_small = np.bincount(matrix.indices, minlength=matrix.shape[1]) <= _FEW_EDGES
+        entry = np.flatnonzero(is_small[matrix.indices])
+        edge = np.searchsorted(matrix.indptr, entry, "right") - 1
+        return sparse.csc_array((matrix.data[entry], (edge, matrix.indices[entry])), matrix.shape)
 
     def breaks(self, counters: Ints, values: Floats) -> Mask:
         """Whether these weighted counters would break a hard rule."""
@@ -93,7 +122,7 @@ class SoftCounters:
         breaks: Mask = (self._breach(counters - self.plain, values) > 0) & is_hard
         return breaks
 
-    def press(self, broken: Mask, factor: float) -> None:
+    def press(self, broken: Mask | Ints, factor: float) -> None:
         self.pressure[broken] = np.minimum(self.pressure[broken] * factor, _MOST_PRESSURE)
 
     def _plain_costs(self, counters: Ints, values: Floats) -> Floats:

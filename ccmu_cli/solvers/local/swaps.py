@@ -36,6 +36,8 @@ _PATIENCE = 12
 """Steps with no gain, after which larger trades and some heat are tried."""
 _HEAT, _CYCLE = 0.1, 60
 """The heat starts at this share of the worst blame, and falls to 0 in this many steps."""
+_PENALTY, _REPAIR_PENALTY = 4, 100
+"""In units of cost. Until an assignment is known, the rules come before the costs."""
 
 
 @dataclass(frozen=True)
@@ -75,22 +77,25 @@ class Swaps:
         program = self.program
         self._chosen, self._slots = start.copy(), Slots(program, start)
         self._platform = self._platforms(self._slots.edge)
-        self._counters = SoftCounters(program, self._prices, start, 4 * self._unit)
+        self._counters = SoftCounters(program, self._prices, start, _PENALTY * self._unit)
         self._utility_price = UtilityPrice(program, self._prices.utility, self._unit, haste=20)
-        self._record = math.inf
+        self._costs, self._is_broken = self._counters.current_costs(), self._counters.broken()
+        self._record, self._fewest_broken = math.inf, len(self._costs) + 1
 
     def run(self, ceiling: float, target: float, work: float, deadline: float) -> Mask | None:
         """The best assignment found below the ceiling. It stops at one that costs the target.
 
-        Work is counted in steps. A step that gains much is free.
+        Work is counted in steps. A step that gains much, or mends a rule, is free.
         """
         program, counters, best = self.program, self._counters, None
         while True:
-            edges, costs, broken = self._slots.edge, counters.current_costs(), counters.broken()
-            cost = program.constant + float(costs.sum() + at_edges(program.cost, edges).sum())
+            edges, broken = self._slots.edge, np.flatnonzero(self._is_broken)
             utility = float(at_edges(program.utility, edges).sum())
-            if not broken.any() and self._utility_price.is_met(utility):
-                if cost < ceiling:
+            if len(broken) < self._fewest_broken:
+                self._fewest_broken, self._idle_steps, work = len(broken), 0, work + 1
+            if not len(broken) and self._utility_price.is_met(utility):
+                cost = float(self._costs.sum() + at_edges(program.cost, edges).sum())
+                if (cost := cost + program.constant) < ceiling:
                     best, ceiling = edges.copy(), cost
                 if cost < self._record - 1e-9 * self._unit:
                     work += cost < self._record - 0.02 * (cost - target)
@@ -98,10 +103,17 @@ class Swaps:
             if ceiling <= target or work <= 0 or time.monotonic() > deadline:
                 return None if best is None else self._slots.as_mask(best)
             work -= 1
+            counters.unit = self._unit * (_PENALTY if ceiling < math.inf else _REPAIR_PENALTY)
             counters.press(broken, 1.2)
-            self._step(self._blame(costs, broken), self._utility_price.after(utility))
+            self._recost(broken)
+            self._step(broken, self._utility_price.after(utility))
 
-    def _step(self, blame: Floats, utility_price: float) -> None:
+    def _recost(self, changed: Ints) -> None:
+        self._costs[changed] = self._counters.costs(changed, self._counters.values[changed])
+        self._is_broken[changed] = self._counters.broken(changed)
+
+    def _step(self, broken: Ints, utility_price: float) -> None:
+        blame = self._blame(broken)
         self._steps, self._idle_steps = self._steps + 1, self._idle_steps + 1
         is_stuck = self._idle_steps > _PATIENCE
         depth = (1, 2, 1, 2, 1, 2, 1, 3)[self._steps % 8] if is_stuck else 1
@@ -109,7 +121,7 @@ class Swaps:
         if self._idle_steps > 4 * _PATIENCE:
             cooled = (self._idle_steps - 4 * _PATIENCE) % _CYCLE / _CYCLE
             heat += _HEAT * min(float(blame.max()), self._unit) * (1 - cooled)
-        moves = self._draw_moves(blame, depth)
+        moves = self._draw_moves(blame, broken, depth)
         rows = self._rows(moves)
         pairs, _, traders = moves.slot.shape
         bundles = _bundles(traders, depth)
@@ -122,20 +134,20 @@ class Swaps:
         moving = np.stack([bundles[side] for side in np.divmod(trade, len(bundles))], axis=1) > 0
         self._make(moves, rows, moving, noisy[trade, np.arange(pairs)])
 
-    def _blame(self, costs: Floats, broken: Mask) -> Floats:
+    def _blame(self, broken: Ints) -> Floats:
         """By how much each platform's counters cost more than the least that the prices allow."""
-        counters, prices = self._counters, self._prices.counters
-        regret = costs.copy()
-        regret[: counters.plain] -= self.program.steps.at(self._least) + prices * (
-            counters.values[: counters.plain] - self._least
-        )
-        blame = np.bincount(self._home, np.maximum(regret, 0), self._nowhere + 1).astype(float)
-        if broken.any():
+        counters, prices, size = self._counters, self._prices.counters, self._nowhere + 1
+        regret = self._costs[: counters.plain] - self.program.steps.at(self._least)
+        regret -= prices * (counters.values[: counters.plain] - self._least)
+        blame = np.bincount(self._home[: counters.plain], np.maximum(regret, 0), size).astype(float)
+        costly = counters.plain + np.flatnonzero(self._costs[counters.plain :] > 0)
+        blame += np.bincount(self._home[costly], self._costs[costly], size)
+        if len(broken):
             held = counters.entries(self._slots.edge)
-            blame[self._platform[held.owner[broken[held.counter]]]] += counters.unit
+            blame[self._platform[held.owner[self._is_broken[held.counter]]]] += counters.unit
         return blame
 
-    def _draw_moves(self, blame: Floats, depth: int) -> _Moves:
+    def _draw_moves(self, blame: Floats, broken: Ints, depth: int) -> _Moves:
         program, slots, random = self.program, self._slots, self._random
         # An item's empty slots are alike, and two of them must not take the same edge.
         is_empty = slots.edge == NO_EDGE
@@ -149,9 +161,8 @@ class Swaps:
 
         traders = min(int(sizes.max()), _TRADERS)
         terms = len(_bundles(traders, depth)) ** 2 * self._rows_a_pair
-        pairs = int(
-            np.clip(max(_STEP_TERMS, _TERMS_A_SLOT * len(slots)) / terms, 8, 4 * self._nowhere + 8)
-        )
+        budget = max(_STEP_TERMS, _TERMS_A_SLOT * len(slots) + len(self._costs) // 2)
+        pairs = int(np.clip(budget / terms, 8, 4 * self._nowhere + 8))
         weight = (blame**2 / np.maximum(sizes, 1))[platform]
         weight = np.cumsum(weight + (0.25 * weight.mean() or 1.0))
         leader = np.searchsorted(weight, random.random(pairs) * weight[-1])
@@ -159,6 +170,11 @@ class Swaps:
         is_optional = program.item_low[item] < program.item_high[item]
         pick = random.integers(program.degree[item] + is_optional)
         aim = np.where(pick < program.degree[item], program.first_edge[item] + pick, NO_EDGE)
+        if len(mending := self._counters.mending_edges(broken, random)):
+            mending = random.permutation(mending)[: pairs // 2]
+            turn_of = np.zeros(len(slots.first), dtype=np.int64)
+            turn_of[slots.item[listed]] = np.arange(len(listed))
+            leader[: len(mending)], aim[: len(mending)] = turn_of[program.item[mending]], mending
         ends = np.column_stack((platform[leader], self._platforms(aim)))[:, :, None]
 
         rank = np.arange(min(int(sizes.max()), _LOOKED_AT))
@@ -237,6 +253,7 @@ class Swaps:
         )[rank]
         changed = changed[wins[rows.pair[changed]]]
         values[rows.counter[changed]] += added[changed]
+        self._recost(rows.counter[changed])
         slot, new = slot[wins[pair]], new[wins[pair]]
         old, slots.edge[slot] = slots.edge[slot], new
         self._platform[slot] = self._platforms(new)

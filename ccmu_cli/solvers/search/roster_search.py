@@ -53,6 +53,9 @@ class RosterSearch:
                 search.raise_bound(math.inf)
                 return
         search.phase = "searching"
+        if search.best is None:
+            steps = min(_FIRST_STEPS, len(program) // 4)
+            search.offer(self._swaps.run(math.inf, np.finfo(float).max, steps, search.goal.deadline))
         self._raise_bound()
         has_wishes, rounds = not is_indifferent(program), 0
         while not search.is_optimal and search.seconds_left > 0:
