@@ -82,6 +82,10 @@ class Swaps:
         self._costs, self._is_broken = self._counters.current_costs(), self._counters.broken()
         self._record, self._fewest_broken = math.inf, len(self._costs) + 1
 
+    def repair(self, work: float, deadline: float) -> Mask | None:
+        """The first assignment found that keeps every rule."""
+        return self.run(math.inf, np.finfo(float).max, work, deadline)
+
     def run(self, ceiling: float, target: float, work: float, deadline: float) -> Mask | None:
         """The best assignment found below the ceiling. It stops at one that costs the target.
 

@@ -18,7 +18,7 @@ from scipy import sparse
 from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets
 from ccmu_cli.solvers.local.alike import Alike, find_alike
 from ccmu_cli.solvers.local.patterns import NOBODY, Patterns, list_patterns
-from ccmu_cli.solvers.local.soft_counters import SoftCounters
+from ccmu_cli.solvers.local.soft_counters import SoftCounters, counter_platforms
 from ccmu_cli.solvers.lp.glop import LinearModel, Status, run
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Response
@@ -30,7 +30,7 @@ from ccmu_cli.solvers.search.subproblem_mip import (
     matrix_of,
 )
 
-_MOST_EDGES, _MOST_TYPES = 600_000, 600
+_MOST_TYPES = 600
 _PRICING_ROUNDS, _COLUMNS_A_ROW = 60, 4
 _UNITS = 1e4
 """What the allowance is scaled to."""
@@ -67,10 +67,8 @@ class PatternModel:
         self._slack_rows = np.append(np.arange(len(high)), len(self._sides) - 1)
         self._slack_signs = np.append(np.ones(len(high)), -1)
         self._most_slack = np.append(high - low, max(most - least, 0) / program.utility_scale)
-        used = np.bincount(
-            counters.entries(np.arange(len(program))).counter, minlength=len(counters.values)
-        )
-        self._constant = program.constant + float(counters.current_costs()[used == 0].sum())
+        is_unused = counter_platforms(program) < 0
+        self._constant = program.constant + float(counters.current_costs()[is_unused].sum())
         self._priced: _Priced | None = None
         self._scale = 1.0
 
@@ -79,8 +77,6 @@ class PatternModel:
         cls, program: IntegerProgram, response: Response, allowance: float, work: float
     ) -> PatternModel | None:
         """None where rules span platforms, or the patterns are too many for this much work."""
-        if not 0 < len(program) <= _MOST_EDGES:
-            return None
         counters = SoftCounters(program, response.prices, np.zeros(len(program), dtype=bool), 1.0)
         alike, listed = find_alike(counters), []
         if alike is None or len(alike.members) > _MOST_TYPES:

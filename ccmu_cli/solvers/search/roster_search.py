@@ -20,6 +20,7 @@ from ccmu_cli.solvers.local.swaps import Swaps
 from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.divisors import cost_divisor
 from ccmu_cli.solvers.program.prices import proves_infeasible, respond
+from ccmu_cli.solvers.search.never_alone import settle_holes
 from ccmu_cli.solvers.search.pattern_mip import PatternModel
 from ccmu_cli.solvers.search.subproblem_mip import Effort
 
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 _FIRST_STEPS, _MOST_STEPS = 40, 640
 _FIRST_PATTERN_WORK, _MOST_PATTERN_WORK = 5e6, 2e8
 _FIRST_EFFORT = Effort(edges=1000, nodes=200)
-_LARGE = 1_000_000
+_LARGE = 600_000
+"""In edges. A larger roster has too many patterns."""
 _EDGES_A_ROUND = 1000
 """With no patterns to go by, the LP takes over after a few rounds, and one more for this many."""
 
@@ -42,7 +44,7 @@ class RosterSearch:
         self._bound = self._response.bound - self._response.noise
         self._patterns: PatternModel | None = None
         self._listed_for, self._effort = math.inf, _FIRST_EFFORT
-        self._is_exhausted = False
+        self._is_exhausted, self._hole_cost = False, 0.0
 
     def run(self) -> None:
         """Ends with the search done, or leaves it to the LP."""
@@ -54,11 +56,12 @@ class RosterSearch:
                 return
         search.phase = "searching"
         if search.best is None:
-            steps = min(_FIRST_STEPS, len(program) // 4)
-            search.offer(self._swaps.run(math.inf, np.finfo(float).max, steps, search.goal.deadline))
+            self._repair()
         self._raise_bound()
+        if not search.is_done:
+            self._use_holes()
         has_wishes, rounds = not is_indifferent(program), 0
-        while not search.is_optimal and search.seconds_left > 0:
+        while not (search.is_optimal or search.is_infeasible) and search.seconds_left > 0:
             before = search.cost
             self._trade(min(_FIRST_STEPS * 2 ** min(rounds, 9), _MOST_STEPS, len(program) // 4))
             if search.is_done or has_wishes:
@@ -85,6 +88,20 @@ class RosterSearch:
     def _totals(self) -> list[FixedTotal]:
         return fixed_totals(self._program)
 
+    def _repair(self) -> None:
+        steps = min(_FIRST_STEPS, len(self._program) // 4)
+        deadline = time.monotonic() + self._search.seconds_left
+        self._search.offer(self._swaps.repair(steps, deadline))
+
+    def _use_holes(self) -> None:
+        prices, seconds = self._response.prices, self._search.seconds_left
+        self._hole_cost, start = settle_holes(self._program, prices, seconds)
+        if start is not None:
+            self._swaps.restart(start)
+            self._repair()
+        if start is not None or self._hole_cost:
+            self._raise_bound()
+
     def _trade(self, steps: int) -> None:
         search = self._search
         target = search.bound + max(search.tolerance / 2, 1e-10 * self._program.step_range[0])
@@ -105,11 +122,13 @@ class RosterSearch:
                     search.root = search.tightest = Relaxation(x, response, program.step_range[0])
         ranges = program.steps.within(response.prices.counters, search.cost - self._bound)
         sums = sum(total.least_cost(*ranges) for total in self._totals)
-        search.raise_bound(self._bound + sums)
+        search.raise_bound(self._bound + self._hole_cost + sums)
 
     def _use_patterns(self, work: float) -> None:
         search = self._search
         allowance = search.ceiling - self._bound
+        if len(self._program) > _LARGE:
+            return
         if self._patterns is None or allowance < self._listed_for / 2:
             self._patterns = PatternModel.of(self._program, self._response, allowance, work)
             self._listed_for = allowance
