@@ -46,9 +46,17 @@ class LocalRounds:
         return is_labelled and len(program) > 0 and not program.is_flow and is_unlimited
 
     def find_first(self, relaxation: Relaxation) -> None:
-        """Repairs the LP's rounding, so that there is an answer before any long step."""
-        if self.applies and self._search.best is None and len(self._program) > _MANY_EDGES:
-            self._trade(relaxation, _FIRST_STEPS, is_content=True)
+        """Repairs the LP's rounding, so that there is a fair answer before any long step."""
+        search, program = self._search, self._program
+        if not self.applies or len(program) <= _MANY_EDGES or search.is_done:
+            return
+        is_hard = program.weighted is not None and self._is_hard(relaxation)
+        if search.best is None or is_hard:
+            swaps = Swaps(program, self._prices(relaxation), self._rounded(relaxation))
+            search.offer(swaps.repair(_FIRST_STEPS, self._deadline))
+            self._swaps, self._known = swaps, search.best
+        if is_hard:
+            self._take_turn(relaxation)
 
     def run(self, relaxation: Relaxation, is_stuck: bool) -> None:
         """Before each subproblem. `is_stuck` says that the last one ran out of nodes."""
@@ -63,15 +71,19 @@ class LocalRounds:
         idle = 0
         while idle < patience and not search.is_done and search.seconds_left > 0:
             cost = search.cost
-            if program.weighted is not None or search.best is None:
-                self._trade(relaxation, min(_FIRST_STEPS * 2 ** min(self._turns, 9), _MOST_STEPS))
-            if not search.is_done and not program.family.is_laminar:
-                self._anneal(relaxation)
-            self._turns += 1
+            self._take_turn(relaxation)
             is_gain = search.cost < cost and cost - search.cost > 0.01 * (
                 search.cost - search.bound
             )
             idle = 0 if is_gain else idle + 1
+
+    def _take_turn(self, relaxation: Relaxation) -> None:
+        search, program = self._search, self._program
+        if program.weighted is not None or search.best is None:
+            self._trade(relaxation, min(_FIRST_STEPS * 2 ** min(self._turns, 9), _MOST_STEPS))
+        if not search.is_done and not program.family.is_laminar:
+            self._anneal(relaxation)
+        self._turns += 1
 
     def _is_hard(self, relaxation: Relaxation) -> bool:
         program, x = self._program, relaxation.x
@@ -85,26 +97,27 @@ class LocalRounds:
         prices = relaxation.prices
         return Prices(prices.counters[: len(self._program.steps)], prices.utility)
 
-    def _start(self, relaxation: Relaxation) -> Mask:
-        start = self._search.best
-        if start is None and relaxation.x is not None:
-            start = round_assignment(self._program, relaxation.x)
-        return relaxation.response.chosen if start is None else start
+    def _rounded(self, relaxation: Relaxation) -> Mask:
+        rounded = None if relaxation.x is None else round_assignment(self._program, relaxation.x)
+        return relaxation.response.chosen if rounded is None else rounded
 
-    def _trade(self, relaxation: Relaxation, steps: int, is_content: bool = False) -> None:
+    def _start(self, relaxation: Relaxation) -> Mask:
+        return self._rounded(relaxation) if self._search.best is None else self._search.best
+
+    def _trade(self, relaxation: Relaxation, steps: int) -> None:
         search = self._search
         if self._swaps is None:
             self._swaps = Swaps(self._program, self._prices(relaxation), self._start(relaxation))
         elif search.best is not None and search.best is not self._known:
             self._swaps.restart(search.best)
-        target = np.finfo(float).max if is_content else search.bound + search.tolerance / 2
+        target = search.bound + search.tolerance / 2
         steps = min(steps, len(self._program) // 4)
         search.offer(self._swaps.run(search.cost - search.tolerance, target, steps, self._deadline))
         self._known = search.best
 
     def _anneal(self, relaxation: Relaxation) -> None:
         search, program = self._search, self._program
-        work = min(_FIRST_WORK * 4.0 ** min(self._turns, 9), _USUAL_WORK * self._calls)
+        work = min(_FIRST_WORK * 4.0 ** min(self._turns, 9), _USUAL_WORK * max(self._calls, 1))
         schedule = Schedule(
             min(work, _WORK_AN_EDGE * 4 * len(program)),
             _WARMTHS[self._turns % len(_WARMTHS)],
