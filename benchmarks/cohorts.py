@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 Instance = dict[str, Any]
+_MIRROR = {"group": "(x - share*capacity)^2"}
 
 
 def students(random: np.random.Generator, count: int, levels: Sequence[int]) -> list[Instance]:
@@ -56,3 +59,69 @@ def closable(count: int, topics: int, picks: int, seed: int) -> Instance:
         "platforms": platforms,
         "edges": edges,
     }
+
+
+def team_class(count: int, size: int, levels: Sequence[int], seed: int) -> Instance:
+    """Equal teams that mirror the class. Nobody has preferences."""
+    return {
+        "assign": "all",
+        "default_utility": 0,
+        "items": students(np.random.default_rng(seed), count, levels),
+        "platforms": [{"id": f"t{k}", "capacity": size} for k in range(-(-count // size))],
+        "costs": _MIRROR,
+    }
+
+
+def graded_class(count: int, size: int, seed: int) -> Instance:
+    """Teams with a GPA to even out, majors to spread and no woman alone."""
+    random = np.random.default_rng(seed)
+    items = [
+        {
+            "id": f"s{k}",
+            "groups": [f"major={random.choice(4, p=[0.4, 0.3, 0.2, 0.1])}"]
+            + ["women"] * int(random.random() < 0.3),
+            "numbers": {"gpa": round(random.uniform(2, 4), 2)},
+        }
+        for k in range(count)
+    ]
+    return {
+        "assign": "all",
+        "default_utility": 0,
+        "items": items,
+        "platforms": [{"id": "Team", "copies": count // size, "capacity": size}],
+        "rules": [
+            {"group": "major=*", "cost": "x^2"},
+            {"group": "women", "min": 2, "or_none": True},
+            {"excess": "gpa", "cost": "20*x^2"},
+        ],
+    }
+
+
+def ranked_class(
+    count: int, projects: int, picks: int, levels: Sequence[int], percent: int, seed: int
+) -> Instance:
+    """Students rank projects, which should mirror the class."""
+    random = np.random.default_rng(seed)
+    items = students(random, count, levels)
+    seats = math.ceil(count * 1.15 / projects)
+    return {
+        "threshold": f"{percent}%",
+        "assign": "all",
+        "items": items,
+        "platforms": [{"id": f"p{k}", "capacity": seats} for k in range(projects)],
+        "edges": choices(random, items, projects, picks),
+        "costs": _MIRROR,
+    }
+
+
+CLASSES: dict[str, Callable[[int], Instance]] = {
+    "teams-120": partial(team_class, 120, 4, [2, 4, 3, 2, 5]),
+    "teams-400": partial(team_class, 400, 5, [2, 6, 3, 2]),
+    "teams-900": partial(team_class, 900, 6, [2, 12, 5, 3, 2]),
+    "teams-9000": partial(team_class, 9000, 6, [2, 12, 5, 3, 2]),
+    "graded-105": partial(graded_class, 105, 5),
+    "ranked-300": partial(ranked_class, 300, 60, 7, [2, 5, 3], 90),
+    "ranked-600": partial(ranked_class, 600, 40, 6, [2, 5, 3, 2], 92),
+    "ranked-2000": partial(ranked_class, 2000, 100, 6, [2, 8, 3], 92),
+}
+"""Each takes a seed."""

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 import ccmu_cli as ccmu
-from benchmarks.families import CLASSES, Instance
+from benchmarks.cohorts import CLASSES, Instance
 from benchmarks.peers import PEERS, WholeModel
 from ccmu_cli.solvers.program.translation import translate
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from benchmarks.families import CLASSES, Instance
+from benchmarks.cohorts import CLASSES, Instance
 from benchmarks.process import CCMU, measure, print_header, print_row
 
 SEEDS = (1, 2, 3)
