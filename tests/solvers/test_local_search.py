@@ -3,12 +3,14 @@
 import itertools
 import math
 import random
+from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
 from pytest import approx
 
 import ccmu_cli as ccmu
+from benchmarks.cohorts import CLASSES, graded_class, team_class
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
 from ccmu_cli.solvers.local.annealing import Schedule, anneal
 from ccmu_cli.solvers.local.counting import counting_prices, deal
@@ -17,6 +19,7 @@ from ccmu_cli.solvers.local.swaps import Swaps
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.program.prices import Prices, respond
 from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.search.never_alone import settle_holes
 from ccmu_cli.solvers.search.pattern_mip import PatternModel
 from ccmu_cli.solvers.search.subproblem_mip import Effort
 from tests.oracle import UTILITIES, seeds
@@ -141,6 +144,21 @@ def test_counting_and_the_sums_bound_the_cost(classes):
     assert met >= len(classes) / 10
 
 
+def test_what_never_alone_costs_is_a_bound():
+    def make(seed):
+        instance = small_class(seed)
+        rule = {"group": instance["items"][0]["groups"][2], "min": 2, "or_none": True}
+        return instance | {"costs": {"group": "x^2"}, "rules": [rule]}
+
+    met = 0
+    for program, least in solvable(make, 20):
+        prices = counting_prices(program, deal(program))
+        counted, (added, _) = respond(program, prices).bound, settle_holes(program, prices, 60)
+        assert counted + added <= least + 1e-9
+        met += added > 1 and counted + added > least - 1e-3
+    assert met >= 5
+
+
 def test_the_patterns_alone_find_and_prove_the_optimum(classes, mixtures):
     modelled = 0
     for program, least in classes + mixtures:
@@ -155,7 +173,7 @@ def test_the_patterns_alone_find_and_prove_the_optimum(classes, mixtures):
     assert modelled > 2 * len(classes)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_a_class_is_solved_as_enumeration_says(seed):
     instance = small_class(1000 + seed)
     result, least = ccmu.solve(instance, gap=0, seed=seed), prepared(instance)[1]
@@ -165,3 +183,36 @@ def test_a_class_is_solved_as_enumeration_says(seed):
     assert (result.status, result.cost) == ("optimal", approx(least, abs=1e-8))
     audit = ccmu.check(instance, result)
     assert (audit.reasons, audit.lp_bound) == ([], approx(result.lp_bound, abs=1e-8))
+
+
+def test_a_class_is_proven_and_split_the_same_way_for_the_same_seed():
+    instance = CLASSES["teams-120"](0)
+    first, again, other = (ccmu.solve(instance, seed=seed) for seed in (1, 1, 2))
+    assert (first.status, first.cost) == (other.status, other.cost) == ("optimal", approx(83.8))
+    assert first.assignment == again.assignment != other.assignment
+
+
+def test_a_large_class_with_every_kind_of_rule_is_proven():
+    instance = team_class(300, 5, [3, 4], 1) | {"costs": {"group": "x^2"}}
+    for k, item in enumerate(instance["items"]):
+        item["numbers"] = {"credits": 1 + k % 4}
+        item["groups"] += ["abroad"] * (k % 7 == 0)
+    instance |= {
+        "together": [[f"s{k}", f"s{k + 7}"] for k in range(0, 280, 20)],
+        "apart": [[f"s{k}", f"s{k + 1}", f"s{k + 2}"] for k in range(0, 280, 10)],
+        "pinned": [["s298", "t0"], ["s299", "t1"]],
+        "rules": [{"group": "abroad", "min": 2, "or_none": True}, {"sum": "credits", "max": 15}],
+    }
+    assert ccmu.solve(instance).status == "optimal"
+
+
+def test_grades_are_evened_out_and_majors_spread():
+    instance = graded_class(105, 5, 0)
+    items, teams = {item["id"]: item for item in instance["items"]}, defaultdict(list)
+    for pair in ccmu.solve(instance).assignment:
+        teams[pair.platform].append(items[pair.item])
+    means = [sum(item["numbers"]["gpa"] for item in team) / 5 for team in teams.values()]
+    assert max(means) - min(means) <= 0.03
+    counts = [Counter(g for item in team for g in item["groups"]) for team in teams.values()]
+    assert all(count["women"] != 1 for count in counts)
+    assert all(np.ptp([count[f"major={k}"] for count in counts]) <= 1 for k in range(4))

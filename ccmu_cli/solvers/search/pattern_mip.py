@@ -123,6 +123,9 @@ class PatternModel:
         base = priced.bound - float(np.minimum(priced.slack_cost, 0) @ self._most_slack)
         bound = min(base + unit * (solver.best_objective_bound() - 1e-6), outside)
         chosen = self._assignment(np.repeat(columns, times))
+        # SCIP's tolerance on a variable, times a large cost, can lift its bound past its answer.
+        if self._program.allows(chosen):
+            bound = min(bound, self._program.cost_of(chosen))
         return Finding(chosen, bound, is_whole, solver.status() == Status.OPTIMAL)
 
     def _solve_lp(self, scale: float, deadline: float) -> _Priced:
