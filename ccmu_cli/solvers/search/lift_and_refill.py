@@ -3,6 +3,7 @@
 Each round lifts one edge of every item, and refills those places by a min-cost flow. An item's
 total then hangs on one edge alone, so that edge can carry a cost that falls exponentially with
 the total. The costs grow steeper from round to round, until only the worst-off count.
+Once the floor is settled, the same rounds win back utility above it.
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ _STEEPNESS = np.geomspace(10, 300, 80)
 """For each round of a pass: by how many powers of e a cost falls over the range of utilities."""
 _DEAREST = 6.0
 """In powers of e above the worst-off item's cost. A dearer edge is left out."""
-_EDGES_PER_ITEM = 200
+_EDGES_PER_ITEM, _UTILITY_ROUNDS = 200, 40
 
 
 def higher_floors(
@@ -32,9 +33,7 @@ def higher_floors(
 ) -> Iterator[tuple[Ints, float]]:
     """Yields each assignment that beats the floor so far, until a whole pass brings none."""
     problem, random = translation.problem, np.random.RandomState(0)
-    chosen = translation.chosen_from(edges)
-    free = (translation.edge >= 0) & (chosen | _is_among_best(translation.program))
-    translation, chosen = translation.restrict(free, chosen), chosen[free]
+    translation, chosen = _among_best(translation, edges)
     program = translation.program.for_most_utility()
     if not len(program) or not (spread := float(np.ptp(program.utility))):
         return
@@ -50,20 +49,35 @@ def higher_floors(
             after = (total - program.utility[lifted])[program.item] + program.utility
             has_own_best = after >= (best[translation.item] - noise)[program.item]
             power = np.where(has_own_best, -np.inf, steepness * (floor - after))
-            chosen = _refilled(program, chosen, lifted, power)
+            cost = np.where(power < _DEAREST, np.exp(np.minimum(power, _DEAREST)), np.inf)
+            chosen = _refilled(program, chosen, lifted, cost)
             edges = translation.edges_of(chosen)
             if (floor := floor_of(problem, edges, best) or 0.0) > record + noise.max():
                 record, is_rising = floor, True
                 yield edges, floor
 
 
-def _is_among_best(program: IntegerProgram) -> Mask:
-    kept = np.ones(len(program), dtype=bool)
+def with_more_utility(translation: Translation, edges: Ints, deadline: float) -> Ints:
+    """The translation's rules, which now include the floor, still hold."""
+    translation, chosen = _among_best(translation, edges)
+    program, random = translation.program.for_most_utility(), np.random.RandomState(0)
+    for _ in range(_UTILITY_ROUNDS if len(program) else 0):
+        if time.monotonic() < deadline:
+            lifted = _one_per_item(program, chosen, random)
+            chosen = _refilled(program, chosen, lifted, program.cost)
+    return translation.edges_of(chosen)
+
+
+def _among_best(translation: Translation, edges: Ints) -> tuple[Translation, Mask]:
+    """Over the assignment's edges and each item's best others. Idle edges stay as they are."""
+    program, chosen = translation.program, translation.chosen_from(edges)
+    is_good = np.ones(len(program), dtype=bool)
     for item in np.flatnonzero(program.degree > _EDGES_PER_ITEM):
         first = program.first_edge[item]
         utility = program.utility[first : first + program.degree[item]]
-        kept[first + np.argpartition(-utility, _EDGES_PER_ITEM)[_EDGES_PER_ITEM:]] = False
-    return kept
+        is_good[first + np.argpartition(-utility, _EDGES_PER_ITEM)[_EDGES_PER_ITEM:]] = False
+    free = (translation.edge >= 0) & (chosen | is_good)
+    return translation.restrict(free, chosen), chosen[free]
 
 
 def _one_per_item(program: IntegerProgram, chosen: Mask, random: np.random.RandomState) -> Ints:
@@ -73,14 +87,14 @@ def _one_per_item(program: IntegerProgram, chosen: Mask, random: np.random.Rando
     return np.where(places > 0, np.append(held, 0)[position], program.first_edge)
 
 
-def _refilled(program: IntegerProgram, chosen: Mask, lifted: Ints, power: Floats) -> Mask:
+def _refilled(program: IntegerProgram, chosen: Mask, lifted: Ints, cost: Floats) -> Mask:
     """The cheapest way to replace the lifted edges, or else the assignment as it was."""
     moves = chosen[lifted]
     is_lifted = np.zeros(len(program), dtype=bool)
     is_lifted[lifted[moves]] = True
     is_full = program.counts(chosen & ~is_lifted) >= program.steps.high
     has_room = (program.family.matrix @ is_full == 0)[program.cell]
-    free = ~chosen & has_room & moves[program.item] & (power < _DEAREST)
+    free = ~chosen & has_room & moves[program.item] & np.isfinite(cost)
     if program.weighted is not None:
         free[free] = _keeps_ranges(
             program.weighted, chosen, lifted[program.item[free]], np.flatnonzero(free)
@@ -88,8 +102,7 @@ def _refilled(program: IntegerProgram, chosen: Mask, lifted: Ints, power: Floats
     free |= is_lifted
     inner = replace(program, weighted=None).restrict(free, chosen)
     one = np.ones_like(inner.item_low)
-    cost = np.exp(np.minimum(power[free], _DEAREST))
-    inner = replace(inner, cost=cost, item_low=one, item_high=one)
+    inner = replace(inner, cost=cost[free], item_low=one, item_high=one)
     if not inner.family.is_laminar:
         inner = inner.with_cell_counts(inner.cell_counts(is_lifted[free]))
     if (flow := cheapest_flow(inner)) is None:

@@ -23,7 +23,7 @@ from ccmu_cli.solvers.program.weighted import WeightedCounters
 from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import FIRST_EFFORT, Goal, Search
 from ccmu_cli.solvers.search.free_utility import no_regret
-from ccmu_cli.solvers.search.lift_and_refill import higher_floors
+from ccmu_cli.solvers.search.lift_and_refill import higher_floors, with_more_utility
 
 _FLOOR_RESOLUTION = 1e-7
 """Where utilities have no common divisor: the share of the largest by which floors can differ."""
@@ -95,6 +95,9 @@ def highest_floor(start: Settled, goal: Goal, report: Report) -> Settled:
         for higher in higher_floors(translation, edges, best, goal.share(0.7).patience):
             edges, floor = higher
             report(edges)
+        raised = with_floor(translation, np.minimum(floor, best))
+        edges = with_more_utility(raised, edges, goal.share(0.5).patience)
+        floor = floor_of(problem, edges, best) or 0.0
     too_high, is_proven = np.inf, True
     while (trial := floors.between(floor, too_high)) is not None:
         report(edges)
