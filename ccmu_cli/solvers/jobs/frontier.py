@@ -114,8 +114,11 @@ class _Tracer:
             self.found([each.point for each in efficient], max(depths))
             if not thresholds or self.goal.seconds_left <= 0:
                 return
-            threshold = thresholds.pop(len(thresholds) // 2) - self.pinned_utility
-            solved += filter(None, [self._at_threshold(threshold)])
+            threshold = thresholds.pop(len(thresholds) // 2)
+            if found := self._at_threshold(threshold - self.pinned_utility):
+                solved.append(found)
+                # It is also the answer to each threshold that it overshoots.
+                thresholds = [t for t in thresholds if not threshold <= t <= found.point.utility]
 
     def _at_threshold(self, threshold: float, most: Search | None = None) -> _Solved | None:
         goal = replace(self.goal, gap=0) if self.program.is_flow else replace(self.goal, rounds=6)
