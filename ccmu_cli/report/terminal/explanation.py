@@ -36,7 +36,11 @@ def show_explanation(
 def _show_story(
     terminal: Terminal, problem: Problem, story: ItemStory, notes: Sequence[str]
 ) -> None:
-    places = listing([f"{name} (score {number(u, 6)})" for name, u in story.places.items()], 20)
+    is_scored = problem.edges.utility.any()
+    places = listing(
+        [name + f" (score {number(u, 6)})" * bool(is_scored) for name, u in story.places.items()],
+        20,
+    )
     groups = f" ({', '.join(story.groups)})" if story.groups else ""
     terminal.say(
         (story.item, "bold"), f"{groups} {f'is at {places}' if places else 'has no place'}."
@@ -44,7 +48,9 @@ def _show_story(
     for note in notes:
         terminal.say(note)
     if not story.options:
-        terminal.say(f"There is no better {problem.words.platform} to go to.")
+        aim = "the rules, the balance" if problem.has_costs else "the rules"
+        cause = "" if is_scored else f" There are no scores, so {aim} and the seed decided."
+        terminal.say(f"There is no better {problem.words.platform} to go to.{cause}")
     for option in story.options[:_MOST_OPTIONS]:
         terminal.line()
         instead = (

@@ -37,8 +37,8 @@ class JobState:
     def translation(self) -> Translation:
         """The hard rules; later also the steps that are settled."""
         problem = self.job.problem
-        # Moves and pins name one copy of a platform.
-        merge = self.job.kept is None and self.job.asked is None
+        # Moves, and the chains that explain tells, name one copy of a platform.
+        merge = self.job.kept is None and self.job.method != "chains"
         translation = translate(problem, self.job.seed, merge=merge)
         if isinstance(problem.floor, float):
             return with_floor(translation, np.minimum(problem.floor, own_best(problem)))

@@ -37,6 +37,13 @@ class MergedCopies:
         counts = np.bincount(self.leader, minlength=len(self.leader))
         return np.pad(counts, (0, len(self.problem.counters) - len(counts)), constant_values=1)
 
+    def leading(self, edges: Ints) -> Ints:
+        """The edge that stands for each. A forbidden one stands for itself."""
+        problem = self.problem
+        leaders = self.leader[problem.edges.platform[edges]]
+        found = problem.find_edges(problem.edges.item[edges], leaders)
+        return np.where(problem.edges.forbidden[edges], edges, found)
+
     def dealt(self, edges: Ints) -> Ints:
         """Spreads the edges evenly over the copies; where those may close, over the fewest."""
         problem, width = self.problem, len(self.leader)

@@ -63,8 +63,7 @@ class Translation:
         """The reverse of `edges_of`."""
         problem = self.problem
         if self.merged:
-            leaders = self.merged.leader[problem.edges.platform[edges]]
-            edges = problem.find_edges(problem.edges.item[edges], leaders)
+            edges = self.merged.leading(edges)
         is_chosen = np.zeros(len(problem.edges), dtype=bool)
         is_chosen[edges] = True
         chosen, idle = is_chosen[np.maximum(self.edge, 0)], np.flatnonzero(self.edge < 0)

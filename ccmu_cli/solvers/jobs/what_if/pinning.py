@@ -39,12 +39,16 @@ def find_chains(state: JobState, baseline: Baseline, edges: Ints) -> None:
 
 def find_losses(state: JobState, baseline: Baseline, edges: Ints) -> None:
     """For each edge, only the kind of loss. That seldom needs a solve."""
-    ledger, reported = Ledger(baseline, edges), 0.0
+    merged, reported = state.translation.merged, 0.0
+    # Copies that are merged would all lose the same.
+    edges, position = np.unique(merged.leading(edges) if merged else edges, return_inverse=True)
+    ledger = Ledger(baseline, edges)
 
     def report(at_once: bool = False) -> None:
         nonlocal reported
         if at_once or time.monotonic() > reported + _SECONDS_BETWEEN_REPORTS:
-            state.snapshot.findings = ledger.findings()
+            findings = ledger.findings()
+            state.snapshot.findings = [findings[k] for k in position.tolist()]
             state.announce(f"{len(ledger.undecided()):,} choices left to try")
             reported = time.monotonic()
 
@@ -59,7 +63,9 @@ def find_losses(state: JobState, baseline: Baseline, edges: Ints) -> None:
         if k not in (left := ledger.undecided()):
             continue
         pinning = _Pinning(state, baseline, int(edges[k]), _share(state, len(left)), False)
-        ledger.enter(k, pinning.solve(stages))
+        if (finding := pinning.solve(stages)).changed is not None and merged:
+            finding = replace(finding, changed=merged.leading(finding.changed))
+        ledger.enter(k, finding)
         report()
     report(at_once=True)
 
@@ -112,7 +118,9 @@ class _Pinning:
         is_short = baseline.threshold is not None and not translation.with_threshold(
             baseline.threshold
         ).meets_threshold(most.best)
-        if weighs_cost := not is_short and LOSSES.index(loss) > LOSSES.index("threshold"):
+        is_past_threshold = not is_short and LOSSES.index(loss) > LOSSES.index("threshold")
+        has_later_aims = baseline.problem.has_costs or baseline.kept is not None
+        if weighs_cost := is_past_threshold and has_later_aims:
             found, is_proven = self._cheapest(stage, side, baseline.threshold)
             if (loss := baseline.loss_of(found)) == "utility":
                 # Utility is raised only as far as is easy, so a tie may have been missed.
@@ -120,7 +128,7 @@ class _Pinning:
                 if baseline.loss_of(other) in ("tie", "nothing"):
                     found, loss = other, baseline.loss_of(other)
                 is_proven &= most.is_optimal
-        elif loss != "threshold":
+        elif loss != "threshold" and not is_past_threshold:
             is_proven = True
         if loss == "rule":
             raise InternalError("The checker rejects an assignment that explain has found.")

@@ -32,6 +32,15 @@ def ranked_instance(seed):
     return instance | draw.choice([{}, {"floor": "max"}, {"profile": "generous"}])
 
 
+def topics_instance(seed):
+    """Topics with alike teams that may close, and no costs: the copies are merged."""
+    draw, instance = random.Random(f"topics {seed}"), ranked_instance(seed)
+    teams = {"copies": 2, "min": 2, "capacity": draw.choice([2, 3]), "or_none": True}
+    instance["platforms"][0] |= draw.choice([teams, {"copies": 2, "capacity": 1}])
+    instance["platforms"][1] |= {"min": 2, "capacity": 2, "or_none": True}
+    return instance | {"costs": {"group": "0"}}
+
+
 class Judge:
     def __init__(self, instance, now, threshold, old=None):
         self.oracle = oracle = RuleOracle(instance)
@@ -105,8 +114,8 @@ def check(instance, solution, now, threshold, old=None):
                 assert told == least
 
 
-@pytest.mark.parametrize("make", [mixed_instance, ranked_instance])
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("make", [mixed_instance, ranked_instance, topics_instance])
+@pytest.mark.parametrize("seed", seeds(8))
 def test_each_loss_is_the_least(make, seed):
     result = ccmu_cli.solve(instance := solvable(make, seed), gap=0)
     check(instance, result, pairs_of(result), result.threshold)
