@@ -1,4 +1,4 @@
-"""Settles the ordered steps on one clock. Each becomes a hard rule of those that follow.
+"""Optimises the ordered steps in turn, under one time limit. Each best becomes a hard rule.
 
 A step that is not proven in its share of the time hands on the best value that it found.
 """
