@@ -6,7 +6,7 @@ from ccmu_cli.authoring.guessing.layouts.answers import is_answer
 from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.parts.side_rules import is_related
 from ccmu_cli.authoring.guessing.plan import Plan
-from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, numbered, words_of
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, numbered, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share
 
 _WISH = ("choice", "rank", "tick", "partner", "apart", "pin")
@@ -87,7 +87,7 @@ def skip_overflow(plan: Plan, reading: Reading | None) -> None:
 
 def _looks_like_rule(one: Field) -> bool:
     return (
-        one.says(*_RULE, "ban")
+        (one.says(*_RULE, "ban") or is_only(one.heading, "active"))
         and not one.is_prose
         and any(map(is_answer, one.texts[:20]))
         and not (one.says("eligible") and not one.says("seats", "least") and len(one.heading) > 40)

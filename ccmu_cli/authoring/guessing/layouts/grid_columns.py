@@ -24,7 +24,7 @@ from ccmu_cli.files.tables.column import loose_key
 
 _QUESTION_AND_NAME = (
     re.compile(r"(.*?)\s*\[(.+)\]\s*(?:\.\d+)?", re.S),
-    re.compile(r"(.{8,}?) (?:-|>>|->) (.+)", re.S),
+    re.compile(r"(.{8,}?) (?:[-–—]|>>|->) (.+)", re.S),
     re.compile(r"(.{4,}?[?:])[ .]\s*(.+)", re.S),
 )
 _WORD = re.compile(r"[^\s_?]+|[\s_?]+")
@@ -143,6 +143,8 @@ def _shared_words(fields: list[Field]) -> set[Field]:
 def _names_rows(first: Field, rest: list[Field]) -> bool:
     if first.kind != "number":
         return len(first.texts) > 0.7 * len(first.column) and not holds_scale_words(first)
+    if first.heading.endswith("]") or (_ranked_too([first], rest) and not first.is_counter):
+        return False
     is_named = first.says("id", "name") or bool(noun_in(first.heading, "people", "work"))
     return first.is_whole and (is_named or (len(first.texts) >= 0.9 * len(first.column) > 2))
 

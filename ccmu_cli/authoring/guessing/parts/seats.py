@@ -11,7 +11,7 @@ import numpy as np
 from ccmu_cli.authoring.guessing.plan import Plan
 from ccmu_cli.authoring.guessing.sheets.identity import Identity
 from ccmu_cli.authoring.guessing.sheets.lexicon import LEVELS, is_only, level_of, noun_in, says
-from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, some
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, numbers_of, some
 from ccmu_cli.files.tables.column import loose_key
 from ccmu_cli.model.phrases import counted
 
@@ -70,7 +70,10 @@ def add_seats(plan: Plan, rows: Identity, offered_as: Mapping[str, str]) -> None
     worded = [
         one
         for one in (seats, least)
-        if one and not all(re.fullmatch(r"\d{1,15}([.,]0+)?", text) for text in one.texts)
+        if one
+        and not all(
+            re.fullmatch(r"\d{1,15}([.,]\d*0)?|[\d.]+[eE]\+?\d\d?", text) for text in one.texts
+        )
     ]
     if worded or offered_as:
         limits = _limits(rows, seats, least)
@@ -175,10 +178,12 @@ def _settle_repeats(plan: Plan, rows: Identity, table: dict[str, Any], seats: Fi
 
 def _close_inactive(plan: Plan, sheet: Sheet, table: dict[str, Any]) -> None:
     for one in plan.free(sheet):
+        figures = dict(zip(one.texts, numbers_of(one.texts).tolist(), strict=True))
         truth = {
-            text: text == "1" or (level_of(text) or 0) >= LEVELS.index("yes") for text in one.texts
+            text: n == 1 or (level_of(text) or 0) >= LEVELS.index("yes")
+            for text, n in figures.items()
         }
-        is_flag = all(text in ("0", "1") or level_of(text) is not None for text in one.texts)
+        is_flag = all(n in (0, 1) or level_of(text) is not None for text, n in figures.items())
         if is_flag and is_only(one.heading.removeprefix("is").strip(" _?"), "active", "closed"):
             plan.used.add(one)
             if marks := [text for text in truth if truth[text] == one.says("closed")]:

@@ -13,6 +13,7 @@ from ccmu_cli.authoring.guessing.sheets.lexicon import (
     is_blank,
     is_error,
     level_of,
+    words_of,
 )
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, keys_of, some
 from ccmu_cli.files.tables.column import loose_key
@@ -67,7 +68,7 @@ def word_scale(
             f"In {sheet}, the worth of {some(unknown)} is a guess. {scale.summary} "
             "Correct them under 'values'."
         )
-    elif any(len(text) > 5 for text in tied):
+    elif any(len(text) > 5 for text in tied) and len(set(map(words_of, tied))) > 1:
         interview.doubt(
             f"In {sheet}, {some(tied)} could differ in worth. "
             f"{scale.summary} Correct them under 'values'."

@@ -153,5 +153,6 @@ def rank_in(text: str) -> int | None:
         return None
     rest, number = found
     if not rest:
-        return None if re.fullmatch(r"[-+$€£]?[\d.,]+ ?[%€]?", text) else number
+        is_ordinal = re.search(r"[^\W\d]|°", text) or re.fullmatch(r"#\d+|\d+\)", text)
+        return number if is_ordinal else None
     return number if len(rest.split()) <= 2 and says(rest, "choice", "rank") else None

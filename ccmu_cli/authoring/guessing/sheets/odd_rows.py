@@ -66,8 +66,14 @@ def odd_rows(
             what = "it repeats the header"
         elif k in trials:
             what = "it is a preview, a test or spam"
-        elif all(re.fullmatch(r"(:?[-=+]{3,}:?)?", cell) for cell in row):
+        elif all(re.fullmatch(r"(:?[-=+]+:?)?", cell) for cell in row) and (
+            filled(row) > 1 or k == first
+        ):
             what = "it is a ruled line"
+        elif (
+            k == first and header and all(re.fullmatch(r"-?|\(\D+\)|\[\D+\]", cell) for cell in row)
+        ):
+            what = "it gives units"
         elif k == first and header and _are_bare_seats(row, figures, table, name, interview):
             what, label = "it gives each column's capacity", ", ".join(figures.values())
             seats["capacity"] = {at: int(cell) for at, cell in figures.items()}
