@@ -129,6 +129,8 @@ class Table(Section):
     skip_rows: Rows = []
     """Rows to leave out, such as 3, 20-25, 20- or, for the last, -1."""
     skip_columns: Ids = []
+    fill_down: Ids = []
+    """Columns in which an empty cell repeats the one above."""
     transpose: bool = False
     """The headings are down the first column, and each later column is a row."""
     where: Condition = {}

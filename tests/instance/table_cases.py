@@ -92,6 +92,9 @@ CASES = {
     "rows in order": edges(
         "ordered: true", "item,platform|a,Q|b,P|a,P|a,R", "a:P=2 a:Q=3 a:R=1 b:P=3"
     ),
+    "filled down": edges(
+        "fill_down: item", "item,platform,utility|a,P,2|,Q,1|b,P,3|,Q,4", "a:P=2 a:Q=1 b:P=3 b:Q=4"
+    ),
     "scored ranks": edges("ranks: true, scores: [9, 4]", "item,platform,utility|a,P,2", "a:P=4"),
     "words": edges(
         f"{M}, values: {{Fine: 1, 'no': forbidden}}, ignore: n/a, empty: -1",

@@ -15,6 +15,7 @@ TOPICS = {
     "rows": ("items", "platforms"),
     "numbers": ("ranks", "scores", "costs"),
     "lowest": ("allowed", "banned"),
+    "marks": ("wanted", "banned"),
     "decimal": ("point", "comma"),
     "lists": ("ranked", "ticked"),
     "questions": ("each", "one"),

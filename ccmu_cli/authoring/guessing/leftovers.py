@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ccmu_cli.authoring.guessing.layouts.answers import is_answer
 from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.parts.side_rules import is_related
@@ -16,6 +18,12 @@ _RULE = ("seats", "least", "eligible", "closed", "choice", "rank")
 def report_leftovers(plan: Plan, reading: Reading | None, readings: list[Reading]) -> None:
     interview = plan.interview
     platforms = keys_of(reading.platforms) if reading else set()
+    platforms |= plan.platform_rows.names if plan.platform_rows else set()
+    series = {
+        found[0]
+        for one in (reading.used[:300] if reading else [])
+        if (found := numbered(one.heading))
+    }
     items = plan.item_rows[0].names if plan.item_rows else reading.items if reading else set()
     for sheet in plan.taken:
         free = plan.free(sheet)
@@ -30,6 +38,11 @@ def report_leftovers(plan: Plan, reading: Reading | None, readings: list[Reading
             one
             for one in free[:300]
             if one in rivals
+            or (
+                reading
+                and sheet is reading.sheet
+                and (numbered(one.heading) or [None])[0] in series - {"", "q"}
+            )
             or (
                 _looks_like_rule(one)
                 if is_of_platforms
@@ -108,7 +121,12 @@ def _looks_like_wish(one: Field, sheet: Sheet, items: set[str], platforms: set[s
     if answers and _counts_members(one):
         return True
     is_named = one.kind == "text" or numbered(one.heading)
-    if is_named and share(answers, platforms) > 0.6 and not one.says("outcome"):
+    parts = keys_of(part for text in one.texts[:200] for part in re.split("[,;]", text))
+    if (
+        is_named
+        and max(share(answers, platforms), share(parts, platforms)) > 0.6
+        and not one.says("outcome")
+    ):
         return True
     if (
         not answers

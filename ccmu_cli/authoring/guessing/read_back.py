@@ -36,7 +36,8 @@ def one_person(problem: Problem, first: list[str]) -> str | None:
     known = [problem.item_index[name] for name in first if name in problem.item_index]
     people = [*known, *range(min(len(problem.items), 200))]
     spans = [np.arange(*np.searchsorted(edges.item, [item, item + 1])) for item in people]
-    spans = [span[edges.listed[span]] for span in spans]
+    if not edges.forbidden[edges.listed].all() or not edges.listed.any():
+        spans = [span[edges.listed[span]] for span in spans]
     if not (spans := [span for span in spans if not edges.forbidden[span].all()]):
         return None
     own = next((span for span in spans if len(set(edges.utility[span].tolist())) > 1), spans[0])

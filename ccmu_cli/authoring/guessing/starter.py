@@ -18,6 +18,7 @@ from ccmu_cli.authoring.guessing.sheets.framing import frame
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
 from ccmu_cli.authoring.guessing.sheets.opening import Opened
 from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, keys_of, share
+from ccmu_cli.authoring.guessing.sheets.splitting import split_off_seats
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
 
@@ -27,7 +28,11 @@ _WEAK = 5
 
 def guess_instance(files: Sequence[Opened], wishes: Wishes) -> Plan:
     interview = Interview(wishes)
-    framed = [frame(opened, interview, len(files) == 1) for opened in files]
+    files = [part for opened in files for part in split_off_seats(opened)]
+    framed = [
+        frame(opened, [other for other in files if other is not opened], interview)
+        for opened in files
+    ]
     _check_named_columns(framed, [*wishes.id, *wishes.ignore])
     sheets = [sheet for sheet in framed if sheet.rows and any(one.filled for one in sheet.fields)]
     if not sheets:
@@ -86,7 +91,7 @@ def _no_preferences(sheets: list[Sheet]) -> InvalidInputError:
 
 def _name_sides(plan: Plan, item: str, platform: str) -> None:
     """From the headings of the two sides. The first text that has a known noun gives it."""
-    person = "person" if says(item, "name", "contact") else None
+    person = "person" if says(item, "name", "part_of_name", "contact") else None
     words = {
         "item": noun_in(item, "people", "work", "hosts") or noun_in(item, "places") or person,
         "platform": noun_in(platform, "places", "hosts", "work"),
@@ -147,7 +152,9 @@ def _plan_preferences(plan: Plan, reading: Reading, readings: list[Reading]) -> 
         if common and all(name.startswith(common[0]) for name in reading.platforms)
         else ""
     )
-    chooser = reading.item_heading or noun_in(reading.sheet.title, "people") or ""
+    chooser = reading.item_heading
+    if not noun_in(chooser, "people", "work", "hosts", "places"):
+        chooser = noun_in(reading.sheet.title, "people") or chooser
     if (
         not chooser
         and reading.item_rows
@@ -163,6 +170,8 @@ def _plan_preferences(plan: Plan, reading: Reading, readings: list[Reading]) -> 
     add_takes(plan, reading)
     side_rules.add_sessions(plan, reading)
     side_rules.add_eligibility(plan, is_only_link=False)
+    if reading.allows_the_rest:
+        plan.put("default_utility", 1, "Every other pair is allowed.")
     plan.put("edges", reading.tables[0] if len(reading.tables) == 1 else reading.tables)
 
 

@@ -27,6 +27,7 @@ class TableOptions:
     skip_rows: Sequence[tuple[int, int]] = ()
     """The first and the last row of each run. -1 is the last row that has a filled cell."""
     skip_columns: Sequence[str] = ()
+    fill_down: Sequence[str] = ()
     transpose: bool = False
     where: Condition = field(default_factory=dict)
     unless: Condition = field(default_factory=dict)

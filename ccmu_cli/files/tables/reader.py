@@ -36,13 +36,15 @@ def parse_table(
     data: bytes | str, file: str, options: TableOptions, wanted: Sequence[str], faults: Faults
 ) -> Table:
     """From a file's bytes, or from its text once decoded."""
-    named = [*wanted, *options.where, *options.unless]
+    named = [*wanted, *options.where, *options.unless, *options.fill_down]
     if isinstance(data, bytes) and is_workbook(data):
         grid = read_workbook(data, file, options, named)
     else:
         text = data if isinstance(data, str) else decode(data, file, faults, options.encoding)
         grid = read_delimited(text, file, options, named)
     whole = _table_of(grid, file, options, named)
+    for heading in options.fill_down:
+        whole = whole.filled_down(whole.position(heading))
     table = whole.take(whole.passing(options.where, options.unless))
     if options.skip_columns:
         table = _without_columns(table, options.skip_columns)

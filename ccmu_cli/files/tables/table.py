@@ -133,6 +133,14 @@ class Table:
             column_numbers=[self.column_numbers[k] for k in positions],
         )
 
+    def filled_down(self, position: int) -> Table:
+        """Each empty cell of a column gets the text of the last filled one above it."""
+        column, columns = self.columns[position], list(self.columns)
+        above = np.maximum.accumulate(np.where(column.empty, 0, np.arange(len(column))))
+        filled = column.take(above) if len(above) else column
+        columns[position] = replace(filled, at=column.at)
+        return replace(self, columns=columns)
+
     def matches_any(self, condition: Condition) -> Mask:
         found = np.zeros(len(self.rows), dtype=bool)
         for heading, texts in condition.items():

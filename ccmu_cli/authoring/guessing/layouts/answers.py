@@ -107,7 +107,7 @@ def answers_in(one: Field, others: Sequence[Sheet]) -> Answers:
         if mark not in ";\n|>,、，；┋→" and not is_code and not listed_in(names, others):
             continue
         is_listed = listed_in(names, others) and max(map(len, lists)) > 1
-        if is_listed or _names_move(lists, one.says("choice", "rank", "tick")):
+        if is_listed or _names_move(lists, one.says("choice", "rank", "tick", "score")):
             return Answers(one, mark, _whole_names(plain, others))
     return Answers(one)
 

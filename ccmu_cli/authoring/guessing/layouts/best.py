@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.layouts.choices import choice_readings
-from ccmu_cli.authoring.guessing.layouts.grids import grid_readings
-from ccmu_cli.authoring.guessing.layouts.pairs import pair_readings
+from ccmu_cli.authoring.guessing.layouts.choices.reader import choice_readings
+from ccmu_cli.authoring.guessing.layouts.grids.reader import grid_readings
+from ccmu_cli.authoring.guessing.layouts.pairs.reader import pair_readings
 from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in, says
 from ccmu_cli.authoring.guessing.sheets.sheet import Sheet

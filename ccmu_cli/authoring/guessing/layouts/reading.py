@@ -34,6 +34,8 @@ class Reading:
     platform_rows: Identity | None = None
     """Set where each row is a platform."""
     takes: Field | None = None
+    allows_the_rest: bool = False
+    """Whether the tables list only bans."""
     bans: list[dict[str, Any]] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)
     """The tags of questions that each give one place."""

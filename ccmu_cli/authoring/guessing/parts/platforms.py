@@ -34,10 +34,10 @@ def add_platforms(plan: Plan, reading: Reading) -> None:
         plan.platform_rows = reading.platform_rows
         add_seats(plan, plan.platform_rows, {})
     elif not _add_seats_across(plan, reading, names):
-        limits = reading.limits or limits_in_names(reading.platforms)
+        limits = reading.limits or limits_in_names(reading.platforms) or _bare_seats(plan, reading)
         if limits:
             entries = {name: dict(limits.get(name, {})) for name in reading.platforms}
-            write_inline(plan, entries, f"The seats are copied from {reading.sheet}.")
+            write_inline(plan, entries, "The seats are copied into the instance file.")
             settle_minimum(
                 plan, reading.sheet, any(one.get("min", 0) > 1 for one in limits.values())
             )
@@ -48,6 +48,26 @@ def add_platforms(plan: Plan, reading: Reading) -> None:
                 f"Each {plan.noun('platform')} has {capacity} seats.",
             )
             plan.has_seats = True
+
+
+def _bare_seats(plan: Plan, reading: Reading) -> dict[str, dict[str, int]]:
+    """A row or a column of counts with no names, one for each column of a grid."""
+    for sheet in plan.spare if reading.layout == "grid" else []:
+        if min(sheet.rows, len(sheet.fields)) > 1 or not all(one.is_whole for one in sheet.fields):
+            continue
+        counts = np.concatenate([np.zeros(0), *(one.numbers for one in sheet.fields)])
+        if len(counts) == len(reading.platforms) and ((counts >= 0) & (counts < 1e9)).all():
+            text = f"{sheet} is read as seats, in the order of {some(reading.platforms, 3)}."
+            if (
+                plan.interview.ask("seats", text, {"yes": "they are seats", "no": "they are not"})
+                == "yes"
+            ):
+                plan.take(sheet, *sheet.fields)
+                return {
+                    name: {"capacity": int(n)}
+                    for name, n in zip(reading.platforms, counts, strict=True)
+                }
+    return {}
 
 
 def _best_list(

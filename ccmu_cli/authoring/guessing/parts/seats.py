@@ -123,9 +123,8 @@ def _seats_column(plan: Plan, sheet: Sheet, counts: list[Field]) -> Field | None
     rest = [
         one
         for one in counts
-        if not one.says(
-            "id", "measure", "group", "session", "when", "active", "closed", "cost", "rank"
-        )
+        if not one.says("id", "measure", "group", "session", "when", "closed", "cost", "rank")
+        and not (one.says("active") and np.nanmax(one.numbers) <= 1)
         and not (one.is_counter and sheet.rows > 3)
         and not noun_in(one.heading, "places")
     ]

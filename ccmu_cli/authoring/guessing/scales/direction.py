@@ -59,6 +59,13 @@ def direction_of(
     if not is_countable:
         is_odd = says(question, "rank") and not says(question, "score") and len(figures) > 2
         return ask("scores", "costs") if is_odd else "scores"
+    rest = [row[row != figures[-1]] for row in rows]
+    is_padded = (
+        sum(len(row) - len(part) > 1 for row, part in zip(rows, rest, strict=True)) > len(rows) / 2
+    )
+    if is_padded and strictness(rest) >= 0.7:
+        # What was not ranked has all been given one large number.
+        return "ranks" if says(f"{question} {sheet.title}", "rank") else ask("ranks", "scores")
     rows = [row for row in rows if (row > 0).any()]
     longest = max((int((row > 0).sum()) for row in rows), default=0)
     strict = strictness(rows) >= 0.7
@@ -91,7 +98,8 @@ def direction_of(
         return ask("ranks", "scores") if single else "scores"
     if fits:
         return ask("ranks", "scores")
-    return ask("scores", "ranks") if positive[-1] <= max(longest, 6) else "scores"
+    is_unsure = positive[-1] <= max(longest, 6) or says(f"{question} {sheet.title}", "rank")
+    return ask("scores", "ranks") if is_unsure else "scores"
 
 
 def _is_strict_choice(question: str, strict: bool) -> bool:

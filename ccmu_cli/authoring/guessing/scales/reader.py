@@ -62,7 +62,8 @@ def read_scale(
     )
     words = [text for text in homes if text not in figured]
     if not len(figures) and not figured:
-        return word_scale(sheet, words, homes, rows, interview)
+        scale = word_scale(sheet, words, homes, rows, interview)
+        return _marks_as_bans(scale, sheet, question, interview) or scale
 
     def figure(row: Sequence[str]) -> Floats:
         values = numbers_of([str(figured.get(text, text)) for text in row])
@@ -107,6 +108,28 @@ def read_scale(
         scale.summary += f" {some(once(bans))} is a ban."
     _settle_decimals(scale, sheet, fields, interview)
     return scale
+
+
+def are_bans(sheet: Sheet, question: str, interview: Interview) -> bool:
+    """Whether a question asks what people cannot do, so that a tick means no."""
+    if given := interview.answer("marks"):
+        return given == "banned"
+    if not says(re.split(r"[(?]|\. ", question)[0] or sheet.title, "ban"):
+        return False
+    text = f"In {sheet}, what is ticked is read as what someone cannot do. The rest is allowed."
+    options = {"banned": "it is what they cannot do", "wanted": "it is what they want"}
+    return interview.ask("marks", text, options) == "banned"
+
+
+def _marks_as_bans(scale: Scale, sheet: Sheet, question: str, interview: Interview) -> Scale | None:
+    """Where every filled cell says no, the empty ones are what is left."""
+    values = scale.keys["values"]
+    if len(set(values.values())) != 1:
+        return None
+    if FORBIDDEN not in values.values() and not are_bans(sheet, question, interview):
+        return None
+    keys = scale.keys | {"values": dict.fromkeys(values, FORBIDDEN), "empty": 1}
+    return Scale(keys, f"{some(values)} is a ban, and an empty cell is allowed.")
 
 
 def _settle_decimals(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -31,6 +32,7 @@ from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, keys_of, kind_of, nu
 from ccmu_cli.authoring.guessing.sheets.turning import has_labels
 from ccmu_cli.files.tables.column import loose_key
 from ccmu_cli.files.tables.header import find_header, heading_cells
+from ccmu_cli.files.tables.table import Table
 from ccmu_cli.model.phrases import quoted
 
 _TOP, _WIDTH = 80, 60
@@ -59,7 +61,7 @@ class _Votes:
     typed: int = 0
 
 
-def frame(opened: Opened, interview: Interview, is_alone: bool) -> Sheet:
+def frame(opened: Opened, others: Sequence[Opened], interview: Interview) -> Sheet:
     """Of several tables, an answer about the header holds only for those that are in doubt."""
     table, keys, interview = opened.turned or opened.table, dict(opened.keys), interview.aside()
     name = f"{opened.path.name}"
@@ -73,10 +75,14 @@ def frame(opened: Opened, interview: Interview, is_alone: bool) -> Sheet:
             interview.doubt(
                 f"In {name}, each column is read as one person's choices, with the best at the top."
             )
-    elif is_alone and interview.answer("header"):
+    elif not others and interview.answer("header"):
         header = [start] * (interview.answer("header") == "yes" and bool(top))
     else:
-        header = _header_rows(top, start, name, interview)
+        header = (
+            []
+            if _is_named_elsewhere(top[start:], others)
+            else _header_rows(top, start, name, interview)
+        )
     first = header[-1] + 1 if header else start
     captions = [" ".join(row).strip() for row in top[: min([start, *header])]]
 
@@ -92,16 +98,37 @@ def frame(opened: Opened, interview: Interview, is_alone: bool) -> Sheet:
     elif not is_plain:
         keys["header"] = numbers[0] if len(numbers) == 1 else numbers or "none"
     if left_out := sorted(skipped | set(range(0 if header else start))):
-        keys["skip_rows"] = [int(table.rows[k]) for k in left_out]
+        keys["skip_rows"] = [*(int(table.rows[k]) for k in left_out), *keys.get("skip_rows", [])]
 
     kept = np.ones(len(table.rows), dtype=bool)
     kept[[*range(first), *skipped]] = False
     table = table.take(np.flatnonzero(kept))
     above = heading_cells([top[k] for k in header], len(table.columns))
     used = [k for k, column in enumerate(table.columns) if above[k] or any(column.values)] or [0]
+    if header and not opened.turned and _is_named_once(table, used):
+        table, keys["fill_down"] = (
+            table.filled_down(used[0]),
+            f"column {table.column_numbers[used[0]]}",
+        )
+        interview.doubt(
+            f"In {name}, a row with an empty first cell is read as belonging to the name above it. "
+            "If it does not, delete 'fill_down'."
+        )
     sheet_name = opened.keys.get("sheet")
     parts = [above[k] for k in used]
     return Sheet(opened.path, sheet_name, table.only(used), parts, keys, interview, seats, captions)
+
+
+def _is_named_once(table: Table, used: list[int]) -> bool:
+    """Whether a list of pairs gives each name only on the first of its rows."""
+    first, *rest = (table.columns[k] for k in used)
+    named = int((~first.empty).sum())
+    return (
+        1 < named == len(first.values) - 1 <= 0.55 * len(first)
+        and 1 <= len(rest) <= 3
+        and bool(first[0])
+        and not any(column.empty.any() for column in rest)
+    )
 
 
 def _first_full_row(top: list[Row]) -> int:
@@ -115,6 +142,16 @@ def _first_full_row(top: list[Row]) -> int:
         if filled(row) + (not row[0]) >= 0.6 * usual or _votes(row, top[k + 1 :]).data >= 1:
             return k
     return 0
+
+
+def _is_named_elsewhere(rows: list[Row], others: Sequence[Opened]) -> bool:
+    """A short list starts with data if another table has its first cell among the answers."""
+    if len(rows) < 2 or filled(rows[0]) > 2 or kind_of(first := rows[0][0]) != "text":
+        return False
+    columns = [column for other in others for column in other.table.columns[:_WIDTH]]
+    if _votes(rows[0], rows[1:]).clashes or is_only(first, *_HEADING_WORDS):
+        return False
+    return any(first in column.values and column[0] != first for column in columns)
 
 
 def _header_rows(top: list[Row], start: int, name: str, interview: Interview) -> list[int]:
@@ -210,7 +247,7 @@ def _votes(row: Row, below: list[Row]) -> _Votes:
         elif kind == kind_of(cell) == "number":
             if not (counts_up and k):
                 is_within = k == 0 or _is_within(cell, bodies[1:])
-                like_numbers += (1 if len(row) == 2 else 0.7) * (1 if is_within else -1)
+                like_numbers += (1 if len(row) <= 2 else 0.7) * (1 if is_within else -1)
         elif kind not in ("text", "empty") and kind == kind_of(cell):
             votes.data += 2
         elif set(body) == {cell} and len(body) < len(below) and level_of(cell) is None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_error, noun_in, words_of
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_error, is_only, noun_in, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import (
     Field,
     Sheet,
@@ -76,7 +76,7 @@ class Identity:
         elif nameless := [text for text in self.column.values if not text or _is_failed(text)]:
             keys["unless"] = {self.fields[0].ref: nameless}
         if rows and "transpose" not in keys:
-            keys["skip_rows"] = sorted({*keys.get("skip_rows", []), *rows})
+            keys["skip_rows"] = list(dict.fromkeys([*keys.get("skip_rows", []), *rows]))
         return keys
 
     def without_unfinished(self, content: Sequence[Field], interview: Interview) -> Identity:
@@ -113,7 +113,9 @@ def _is_failed(text: str) -> bool:
 def _is_name(one: Field) -> bool:
     """A team or a partner has a name too."""
     is_own = not one.says("partner", "choice") or one.says("part_of_name")
-    return one.kind == "text" and one.says("name") and is_own
+    return (
+        one.kind == "text" and (one.says("name") or is_only(one.heading, "part_of_name")) and is_own
+    )
 
 
 def _merit(one: Field, is_form: bool) -> int:

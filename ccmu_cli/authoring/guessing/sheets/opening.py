@@ -103,6 +103,9 @@ def _open_text(path: Path, data: bytes, keys: dict[str, Any], encoding: str | No
         )
     if encoding and _is_legacy(data):
         keys = keys | {"encoding": encoding}
+    if re.match(r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[{\[])', text):
+        fix = "Save it as CSV, with a row for each person. An instance goes to ccmu solve."
+        raise InvalidInputError(Fault("This is JSON, not a table.", fix, label(path)))
     if re.search(r"^# NUMBER ALTERNATIVES:", text[:5000], re.M):
         fix = f"Read it with: ccmu import preflib {path.name} -o instance.yaml"
         raise InvalidInputError(Fault("This is a PrefLib file, not a table.", fix, label(path)))

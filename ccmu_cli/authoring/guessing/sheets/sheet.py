@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -15,7 +15,7 @@ import numpy as np
 from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.sheets.lexicon import is_blank, is_error, says
 from ccmu_cli.files.numbers import read_numbers
-from ccmu_cli.files.tables.column import Column, loose_key
+from ccmu_cli.files.tables.column import Column, joined, loose_key
 from ccmu_cli.files.tables.header import heading_key
 from ccmu_cli.files.tables.table import Table
 from ccmu_cli.model.arrays import Floats
@@ -83,8 +83,12 @@ class Field:
     """How the instance file names it."""
     column: Column
     depth: int
+    halves: tuple[Field, ...] = ()
+    """The columns that it joins, such as a first and a last name."""
 
     def __str__(self) -> str:
+        if self.halves:
+            return " + ".join(map(str, self.halves))
         return quoted(self.parts[-1]) if self.parts else f"column {self.number}"
 
     @cached_property
@@ -139,7 +143,7 @@ class Field:
     @cached_property
     def is_stamp(self) -> bool:
         """Whether it says when a form was sent."""
-        has_clock = any(":" in text for text in self.texts[:5])
+        has_clock = any(text.count(":") > (not self.parts) for text in self.texts[:5])
         return (
             self.kind == "time"
             and (self.says("time") or (len(self.texts) > 0.7 * self.filled and has_clock))
@@ -151,7 +155,10 @@ class Field:
         """Whether it holds remarks that people wrote."""
         if self.kind != "text" or len(self.texts) < 0.8 * self.filled:
             return False
-        return self.says("comment") and not self.says("rank", "tick")
+        is_more_choices = self.says("choice") and not says(
+            self.heading.lower().replace("other", ""), "comment"
+        )
+        return self.says("comment") and not self.says("rank", "tick") and not is_more_choices
 
     def place_of(self, text: str) -> str:
         """Words for the first cell with this text."""
@@ -230,6 +237,19 @@ class Sheet:
             len(self.fields) <= 3
             and any(one.says("size") or says(self.title, "seats") for one in counts)
         )
+
+    def joining(self, pairs: Sequence[tuple[Field, Field]]) -> Sheet:
+        """A view in which each of these pairs of columns is one."""
+        fields, view = list(self.fields), replace(self)
+        for first, second in pairs:
+            column = joined([first.column, second.column])
+            parts = [f"{first.heading} {second.heading}"]
+            fields[fields.index(first)] = replace(
+                first, parts=parts, column=column, halves=(first, second)
+            )
+            fields.remove(second)
+        view.__dict__["fields"] = fields
+        return view
 
     def listing(self, names: Collection[str]) -> tuple[float, Field | None]:
         """The column that best lists these names, and the share of them that it has."""

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ccmu_cli.authoring.guessing.layouts.answers import Answers, answers_in, names_by_row
-from ccmu_cli.authoring.guessing.layouts.choice_evidence import evidence_of_choices
-from ccmu_cli.authoring.guessing.layouts.choice_headings import asks_for_a_choice, position_of
+from ccmu_cli.authoring.guessing.layouts.choices.evidence import evidence_of_choices
+from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice, position_of
 from ccmu_cli.authoring.guessing.layouts.reading import Evidence
 from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words
 from ccmu_cli.authoring.guessing.sheets.lexicon import level_of, noun_in, rank_in
@@ -85,6 +85,7 @@ def find_blocks(sheet: Sheet, others: Sequence[Sheet]) -> list[Block]:
         and len(one.texts) >= 0.9 * sheet.rows
         and not position_of(one)
         and not one.says("choice")
+        and not (sheet.has_seats and answers_in(one, others).separator)
         and (
             one.says("name", "contact")
             or noun_in(one.heading, "people")
@@ -142,7 +143,8 @@ def _belongs(answers: Answers, block: Block) -> bool:
     for member in block.members:
         other = position_of(member.field)
         is_asked = all(one.field.says("choice", "option", "rank") for one in (answers, member))
-        if own and other and own[0] == other[0] and (shares_some or is_asked):
+        is_series = len(block.members) > 1 or noun_in(member.field.heading, "places")
+        if own and other and own[0] == other[0] and (shares_some or is_asked or is_series):
             return True
         if (
             shares_some
@@ -166,6 +168,11 @@ def _number_runs(candidates: list[Answers], sheet: Sheet) -> list[list[Answers]]
         elif one.says("choice"):
             runs[one.ref].append(answers)
     return list(runs.values())
+
+
+def _asks_for_more(one: Field) -> bool:
+    """Such as `Other choices`, after those that are numbered."""
+    return one.says("choice", "option") and not one.says("outcome", "ban", "partner")
 
 
 def _rounds(cluster: list[Answers]) -> list[list[Answers]]:
@@ -243,7 +250,11 @@ def _questions(cluster: list[Answers], sheet: Sheet) -> list[Block]:
             and (places[first][1] > 1 or re.search(r"\.1$", first.field.heading))
         ):
             places[one] = places[first][0], 0
-        elif one not in places and not one.field.parts and one.field.number > first.field.number:
+        elif (
+            one not in places
+            and one.field.number > first.field.number
+            and (not one.field.parts or _asks_for_more(one.field))
+        ):
             places[one] = places[first][0], 1000 + one.field.number
     groups: dict[object, list[Answers]] = defaultdict(list)
     numbers = [found[1] for found in places.values()]

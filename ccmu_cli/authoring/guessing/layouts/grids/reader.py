@@ -10,15 +10,28 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.layouts.choice_headings import asks_for_a_choice
-from ccmu_cli.authoring.guessing.layouts.grid_columns import Grid, find_grids
+from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice
+from ccmu_cli.authoring.guessing.layouts.grids.columns import Grid, find_grids
+from ccmu_cli.authoring.guessing.layouts.grids.sides import are_seated, rows_are_platforms
 from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
-from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, is_tick_box, strictness
+from ccmu_cli.authoring.guessing.scales.cells import (
+    holds_scale_words,
+    is_tick_box,
+    labelled,
+    strictness,
+)
 from ccmu_cli.authoring.guessing.scales.reader import read_scale
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, says
-from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share, some
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, says
+from ccmu_cli.authoring.guessing.sheets.sheet import (
+    Field,
+    Sheet,
+    headings,
+    keys_of,
+    share,
+    some,
+)
 from ccmu_cli.model.phrases import listing, quoted
 
 _WISH = ("choice", "rank", "score", "tick")
@@ -35,7 +48,7 @@ def grid_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
     rows = find_identity(sheet, names, others, interview).without_unfinished(cells, interview)
     rows.report_gaps(cells, interview)
     near = [one for one in near if one not in rows.fields]
-    is_turned = _rows_are_platforms(rows, grids[0], others, interview)
+    is_turned = rows_are_platforms(rows, grids[0], others, interview)
     sample = [one.cells for one in cells[:500]]
     legend = _legend(sheet, names)
     sheet.captions.extend(text for text in legend if text not in sheet.captions)
@@ -161,68 +174,6 @@ def _settle_questions(
     return merged({one: name for grid in grids for one, name in grid.names.items()})
 
 
-def _rows_are_platforms(
-    rows: Identity, grid: Grid, others: Sequence[Sheet], interview: Interview
-) -> bool:
-    if given := interview.answer("rows"):
-        return given == "platforms"
-    sheet, cells, corner = rows.sheet, list(grid.names), re.split(r"[\\/]", rows.heading)[0]
-    seated = [other for other in others if other.has_seats]
-    if sheet.is_form or grid.question or sheet.seats or listed_in(grid.names.values(), seated):
-        return False
-    if noun_in(corner, "people", "work"):
-        return False
-    if _are_seated(rows, others):
-        return True
-    numbers = np.array([one.numbers[:300] for one in cells[:300]])
-    down, along = strictness(list(numbers)), strictness(list(numbers.T))
-    if max(down, along) > 0.7 and abs(down - along) > (0.6 if (numbers == 0).any() else 0.3):
-        return down > along
-    place = noun_in(corner, "places", "hosts")
-    has_limit = any(
-        one not in grid.names
-        and one.kind == "number"
-        and re.search("capac|seat|kapaz|pl[aä]", one.heading, re.I)
-        for one in sheet.fields[:20] + sheet.fields[-3:]
-    )
-    tops = [cells[0].heading, cells[-1].heading]
-    if all(noun_in(text, "people", "work") for text in tops) or (place and has_limit):
-        return True
-    firsts = [rows.column[0], rows.column[len(rows.column) - 1]]
-    if not place and all(noun_in(text, "places") or says(text, "when") for text in firsts):
-        place = "slot"
-    if not place or all(noun_in(text, "places") or says(text, "when") for text in tops):
-        return False
-    # Courses and shifts are handed out to staff as often as people are sent to them.
-    if place in ("course", "class", "shift", "team", "group") and sheet.rows > len(cells):
-        return False
-    options = {
-        "platforms": "the columns choose among the rows",
-        "items": "the rows choose among the columns",
-    }
-    order = (
-        ["platforms", "items"]
-        if len(cells) >= sheet.rows or place not in ("team", "group", "teacher")
-        else ["items", "platforms"]
-    )
-    text = (
-        f"In {sheet}, either side could be the one that is placed. "
-        f"It is assumed that {options[order[0]]}."
-    )
-    return interview.ask("rows", text, {key: options[key] for key in order}) == "platforms"
-
-
-def _are_seated(rows: Identity, others: Sequence[Sheet]) -> bool:
-    """People and places may both be numbered from 1, so numbers must match one for one."""
-    table = listed_in(rows.names, [other for other in others if other.has_seats])
-    column = table.listing(rows.names)[1] if table else None
-    if column is None or column.kind != "number":
-        return column is not None
-    return column.names == rows.names and not noun_in(
-        f"{rows.heading} {rows.sheet.title}", "people"
-    )
-
-
 def _column_keys(rows: Identity, grid: Grid, is_turned: bool) -> dict[str, Any]:
     sheet = rows.sheet
     keys: dict[str, Any] = {"platform" if is_turned else "item": rows.ref}
@@ -232,7 +183,17 @@ def _column_keys(rows: Identity, grid: Grid, is_turned: bool) -> dict[str, Any]:
             one.ref == one.heading or one.filled for one in rest
         ):
             return (
-                keys | ({"skip_columns": [one.ref for one in rest]} if rest else {})
+                keys
+                | (
+                    {
+                        "skip_columns": [
+                            *sheet.keys.get("skip_columns", []),
+                            *(one.ref for one in rest),
+                        ]
+                    }
+                    if rest
+                    else {}
+                )
                 if not any(one.parts for one in rest)
                 else keys | {"columns": list(grid.names.values())}
             )
@@ -255,7 +216,12 @@ def _evidence(
     are_ranks: bool,
 ) -> dict[str, float]:
     are_choices = all(map(asks_for_a_choice, cells[:5]))
-    is_listed = bool(listed_in(names, others)) or _are_seated(rows, others)
+    is_listed = bool(listed_in(names, others)) or are_seated(rows, others)
+    is_unknown = all(
+        one.kind == "text" and not holds_scale_words(one) and not is_tick_box(one)
+        for one in cells[:9]
+    )
+    words = len({text for one in cells[:9] for text in one.texts[:99] if labelled(text) is None})
     totals = np.nansum([one.numbers[:50] for one in cells[:200]], axis=0)
     return {
         "the columns share a scale": 2,
@@ -269,11 +235,8 @@ def _evidence(
         ),
         "each row shares out the same points": 0.5
         * (len(totals) > 2 and np.ptp(totals) <= 0.02 * totals.max() > 0),
-        "the words are of no known scale": -4
-        * all(
-            one.kind == "text" and not one.parts and not holds_scale_words(one) for one in cells[:9]
-        )
-        * (len({text for one in cells[:9] for text in one.texts}) > 3),
+        "the words are many, and of no known scale": -4
+        * (is_unknown and words > 3 + 2 * bool(cells[0].parts)),
         "no headings name the columns": -0.6 * (not cells[0].parts),
         "the rows are rankings": are_ranks,
         "another table lists the headings": 4 * is_listed,

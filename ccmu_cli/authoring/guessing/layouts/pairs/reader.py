@@ -9,7 +9,7 @@ import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.layouts.answers import order_varies
-from ccmu_cli.authoring.guessing.layouts.pair_columns import (
+from ccmu_cli.authoring.guessing.layouts.pairs.columns import (
     NOUNS,
     REVIEWED,
     best_pair,
@@ -29,7 +29,7 @@ from ccmu_cli.authoring.guessing.sheets.lexicon import (
     says,
     words_of,
 )
-from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, numbers_of
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, numbers_of, refs
 from ccmu_cli.model.phrases import counted
 
 
@@ -48,10 +48,13 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
         item, platform = _oriented(sheet, *pair, worth, others, interview)
     else:
         return
-    table: dict[str, Any] = sheet.keys | {"item": item.ref, "platform": platform.ref}
+    table: dict[str, Any] = sheet.keys | {
+        "item": refs(item.halves or [item]),
+        "platform": refs(platform.halves or [platform]),
+    }
     used = [
-        item,
-        platform,
+        *(item.halves or [item]),
+        *(platform.halves or [platform]),
         *(
             one
             for one in sheet.fields
@@ -74,7 +77,7 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
         table |= {"utility": worth.ref} | scale.keys
         summary = f"{summary}, with their worth in {worth}. {scale.summary}"
         used.append(worth)
-        if worth.filled < sheet.rows:
+        if worth.filled < sheet.rows and "empty" not in table:
             is_zero = worth.kind == "number" and "ranks" not in scale.keys
             table["empty"] = 0 if is_zero else "unlisted"
             summary += f" An empty cell is {'0' if is_zero else 'no pair'}."
@@ -99,7 +102,8 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
     rest = [
         one for one in sheet.fields if one not in used and words_of(one.heading) != "topic score"
     ]
-    if worth and (rivals := [one for one in rest if one.kind == "number" and one.says("score")]):
+    scores = [one for one in rest if one.kind == "number" and one.says("score")]
+    if worth and (rivals := [one for one in scores if not follows(one, worth)]):
         interview.doubt(
             f"In {sheet}, the worth of a pair is read from {worth}, and not from "
             f"{headings(rivals)}. "

@@ -15,18 +15,19 @@ from ccmu_cli.authoring.guessing.layouts.answers import (
     names_by_row,
     order_varies,
 )
-from ccmu_cli.authoring.guessing.layouts.choice_blocks import Block, find_blocks
-from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
-from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
-from ccmu_cli.authoring.guessing.layouts.spellings import (
+from ccmu_cli.authoring.guessing.layouts.choices.blocks import Block, find_blocks
+from ccmu_cli.authoring.guessing.layouts.choices.spellings import (
     PADS,
     misspellings,
     padding,
     usual_spellings,
 )
+from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
+from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
+from ccmu_cli.authoring.guessing.scales.reader import are_bans
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_error, level_of
-from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, headings, some
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_error, level_of, noun_in
+from ccmu_cli.authoring.guessing.sheets.sheet import Sheet, headings, keys_of, some
 from ccmu_cli.files.tables.column import loose_key
 from ccmu_cli.model.phrases import listing, quoted
 
@@ -91,7 +92,37 @@ def choice_readings(
         reading.bans += [_veto(one, rows, interview) for one in block.vetoes]
         accounts.append(account)
     reading.summary = f"one row for each {rows}, with {'; and '.join(accounts)}."
+    if len(used) == 1 and are_bans(sheet, used[0].heading, interview):
+        reading.tables[0]["forbidden_where"], reading.allows_the_rest = {used[0].ref: "*"}, True
+        reading.summary = f"one row for each {rows}, with what they cannot do in {used[0]}."
+    elif len(blocks) == 1 and not reading.bans and _rows_are_platforms(reading, interview):
+        _turn(reading, rows)
     yield reading
+
+
+def _rows_are_platforms(reading: Reading, interview: Interview) -> bool:
+    """A sign-up sheet has a row for each place, and names the people in its cells."""
+    is_place = noun_in(reading.item_heading, "places") not in (None, "team", "group", "class")
+    names_people = noun_in(reading.platform_heading, "people") and not noun_in(
+        reading.platform_heading, "places", "hosts"
+    )
+    if not interview.answer("rows") and not (is_place and names_people):
+        return False
+    text = f"In {reading.sheet}, the rows are read as places, and the cells as who may go there."
+    options = {"platforms": "the rows are places", "items": "the rows choose among the cells"}
+    return interview.ask("rows", text, options) == "platforms"
+
+
+def _turn(reading: Reading, rows: Identity) -> None:
+    table = reading.tables[0]
+    table["platform"] = table.pop("item")
+    table.pop("rename", None)
+    reading.items, reading.platforms = (
+        keys_of(reading.platforms),
+        list(filter(None, rows.column.values)),
+    )
+    reading.item_heading, reading.platform_heading = reading.platform_heading, reading.item_heading
+    reading.item_rows, reading.platform_rows = None, rows
 
 
 def _is_another_question(block: Block, best: Block) -> bool:

@@ -190,7 +190,8 @@ def _is_off_scale(one: Field, rest: list[Field]) -> bool:
         return False
     numeric = [other for other in rest if other.kind == "number"]
     if (one.kind == "number") != (len(numeric) > len(rest) / 2):
-        return share(one.names, set().union(*(other.names for other in rest))) < 0.5 and not (
+        unlike = [other for other in rest if other.kind != one.kind]
+        return share(one.names, set().union(*(other.names for other in unlike))) < 0.5 and not (
             one.kind == "text"
             and any(labelled(text) is not None or text.isdigit() for text in one.texts)
         )
@@ -211,17 +212,25 @@ def _is_row_sum(one: Field, rest: list[Field]) -> bool:
     return bool(np.allclose(total, one.numbers[:50]))
 
 
+def _is_ranking(fields: list[Field]) -> bool:
+    return strictness(list(np.array([one.numbers[:50] for one in fields]).T)) > 0.9
+
+
+def _only_ranked(core: list[Field]) -> list[Field]:
+    """Without the columns at either end that spoil what is otherwise a ranking in every row."""
+    if not 3 < len(core) < 200 or len(core[0].column) < 4 or _is_ranking(core):
+        return core
+    parts = (core[1:], core[:-1], core[2:], core[1:-1], core[:-2])
+    return next((part for part in parts if len(part) > 2 and _is_ranking(part)), core)
+
+
 def _ranked_too(described: list[Field], core: list[Field]) -> list[Field]:
     """Whatever its heading, a column that completes each row's ranking is one of the grid's."""
-
-    def is_ranking(fields: list[Field]) -> bool:
-        return strictness(list(np.array([one.numbers[:50] for one in fields]).T)) > 0.9
-
     small = [one for one in described if _range(one)[1] <= len(described) + len(core)]
-    if not small or not 1 < len(core) < 200 or is_ranking(core):
+    if not small or not 1 < len(core) < 200 or _is_ranking(core):
         return []
     return next(
-        (more for more in [small, *([one] for one in small)] if is_ranking(core + more)), []
+        (more for more in [small, *([one] for one in small)] if _is_ranking(core + more)), []
     )
 
 
@@ -254,6 +263,7 @@ def _plain_grid(
     core = [one for one in core if one not in odd]
     if core and core[-1] in edge and _is_row_sum(core[-1], core[:-1]):
         core = core[:-1]
+    core = _only_ranked(core)
     run = _longest_run(sheet, core, set(cells) | _echoes(sheet.fields))
     # What is headed like an attribute in the midst of the platforms is one of them.
     inside = [

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from ccmu_cli.authoring.guessing.layouts.reading import listed_in
 from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words, labelled
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
+    is_only,
     noun_in,
     numbered,
 )
@@ -20,6 +21,9 @@ _WORTH = ("score", "rank", "choice", "cost", "tick")
 NOUNS = ("people", "work", "hosts", "places")
 REVIEWED = ("paper", "submission", "proposal")
 _SAMPLE = 20_000
+
+Found = tuple[dict[str, float], Field | None, tuple[Field, Field]]
+"""The evidence, the column of the worth, and those of the pair."""
 
 
 def noun_text(one: Field, beside: Field | None = None) -> str:
@@ -115,9 +119,32 @@ def _may_be_id(one: Field, sheet: Sheet) -> bool:
     )
 
 
-def best_pair(
-    sheet: Sheet, others: Sequence[Sheet]
-) -> tuple[dict[str, float], Field | None, tuple[Field, Field]] | None:
+def best_pair(sheet: Sheet, others: Sequence[Sheet]) -> Found | None:
+    """An id may take two columns: a first and a last name, or a day and a shift."""
+    plain, halves = _best_of(sheet, others), list[tuple[Field, Field]]()
+    for first, second in pairwise(sheet.fields[:12]):
+        if _are_halves(first, second, sheet) and not (halves and first in halves[-1]):
+            halves.append((first, second))
+    if not halves or (plain and not any(one in pair for pair in halves for one in plain[2])):
+        return plain
+    return _best_of(sheet.joining(halves), others) or plain
+
+
+def _are_halves(first: Field, second: Field, sheet: Sheet) -> bool:
+    both = (first, second)
+    is_name = all(one.says("name") for one in both) and any(
+        one.says("part_of_name") for one in both
+    )
+    is_slot = all(
+        is_only(one.heading, "when", "session") or noun_in(one.heading, "places") == "shift"
+        for one in both
+    )
+    if not (is_name or is_slot) or not all(_may_be_id(one, sheet) for one in both):
+        return False
+    return is_name or not (follows(first, second) or follows(second, first))
+
+
+def _best_of(sheet: Sheet, others: Sequence[Sheet]) -> Found | None:
     rows = min(sheet.rows, _SAMPLE)
     ids = [one for one in sheet.fields if _may_be_id(one, sheet)][:12]
     found = []

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ccmu_cli.authoring.guessing.layouts.answers import Answers, names_by_row
-from ccmu_cli.authoring.guessing.layouts.choice_headings import asks_for_a_choice, position_of
+from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice, position_of
 from ccmu_cli.authoring.guessing.layouts.reading import Evidence, listed_in
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in
 from ccmu_cli.authoring.guessing.sheets.sheet import Sheet
@@ -51,10 +51,12 @@ def evidence_of_choices(members: list[Answers], sheet: Sheet, others: Sequence[S
         if not (is_numbered and any(map(asks_for_a_choice, fields))):
             # Under Project 1 and Project 2, numbers are ranks, unless they run past the columns.
             top = max(float(one.numbers[one.numbers > 0].max(initial=0)) for one in fields)
-            never_repeats = len(fields) > 1 and names >= 12 and _avoids_repeats(rows)
+            repeats, by_chance = _repeats(rows)
+            never_repeats = len(fields) > 1 and names >= 12 and repeats <= 0.25 * by_chance
             runs_past = never_repeats and top > len(fields) + (not is_listed)
             is_dense = len(vocabulary) > 0.3 * top
-            if never_repeats and is_dense and not fields[0].parts:
+            is_sure = runs_past and by_chance > 10 and is_numbered
+            if never_repeats and is_dense and (is_sure or not fields[0].parts):
                 return evidence
             is_possible = (runs_past or (never_repeats and is_asked and is_numbered)) and is_dense
             if not (is_listed and (runs_past or not is_offered)) and not is_possible:
@@ -63,9 +65,9 @@ def evidence_of_choices(members: list[Answers], sheet: Sheet, others: Sequence[S
     return evidence
 
 
-def _avoids_repeats(rows: list[list[str]]) -> bool:
-    """Scores repeat within a row as often as chance has it, and choices far less."""
+def _repeats(rows: list[list[str]]) -> tuple[int, float]:
+    """Within rows, and as chance would have them. Scores come near that, and choices do not."""
     counts = np.array(list(Counter(name for row in rows for name in row).values()))
     missed = 1 - counts / counts.sum()
     by_chance = sum(len(row) - (1 - missed ** len(row)).sum() for row in rows[:200])
-    return bool(sum(len(row) - len(set(row)) for row in rows[:200]) <= 0.25 * by_chance)
+    return sum(len(row) - len(set(row)) for row in rows[:200]), float(by_chance)

@@ -1,0 +1,1 @@
+"""A row for each person, with the names of their choices."""

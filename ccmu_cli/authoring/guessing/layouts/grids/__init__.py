@@ -1,0 +1,1 @@
+"""A row for each person and a column for each place, or the reverse."""
