@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ccmu_cli.authoring.guessing.interview import Interview
+from ccmu_cli.authoring.guessing.layouts.choices.evidence import NUMBERS
 from ccmu_cli.authoring.guessing.layouts.choices.reader import choice_readings
 from ccmu_cli.authoring.guessing.layouts.grids.reader import grid_readings
 from ccmu_cli.authoring.guessing.layouts.pairs.reader import pair_readings
@@ -55,6 +56,13 @@ def _evidence_of_sheet(reading: Reading, sheets: int) -> dict[str, float]:
     }
 
 
+def _margin(best: Reading, rival: Reading) -> float:
+    if len({*rival.used} & {*best.used}) <= 2:
+        return _CLOSE / 3
+    # Taking names for scores turns every wish into another.
+    return 2 * _CLOSE if NUMBERS in rival.evidence or best.evidence.get(NUMBERS) else _CLOSE
+
+
 def best_reading(readings: list[Reading], interview: Interview) -> Reading:
     """A close rival for the same cells is a doubt."""
     best = readings[0]
@@ -64,9 +72,7 @@ def best_reading(readings: list[Reading], interview: Interview) -> Reading:
     close = [
         one
         for one in rivals.values()
-        if one is not best
-        and one.strength
-        > best.strength - (_CLOSE if len({*one.used} & {*best.used}) > 2 else _CLOSE / 3)
+        if one is not best and one.strength > best.strength - _margin(best, one)
     ]
     if close:
         text = (

@@ -116,7 +116,18 @@ def frame(opened: Opened, others: Sequence[Opened], interview: Interview) -> She
         )
     sheet_name = opened.keys.get("sheet")
     parts = [above[k] for k in used]
+    if _are_placeholders(parts):
+        parts, keys["header"] = [[] for _ in parts], numbers[0]
     return Sheet(opened.path, sheet_name, table.only(used), parts, keys, interview, seats, captions)
+
+
+def _are_placeholders(parts: list[list[str]]) -> bool:
+    """A program heads the columns of a bare table Column1, Column2 and so on."""
+    pattern = r"(?:column|col|spalte|colonne|columna|field|var|v) ?"
+    return len(parts) > 2 and all(
+        len(cells) == 1 and re.fullmatch(f"{pattern}{k}", cells[0], re.I)
+        for k, cells in enumerate(parts, 1)
+    )
 
 
 def _is_named_once(table: Table, used: list[int]) -> bool:
@@ -269,7 +280,7 @@ def _votes(row: Row, below: list[Row]) -> _Votes:
         elif (
             (_is_heading(cell) and 2 * sum(map(_is_heading, body[:10])) < len(body[:10]))
             or is_only(cell, *_HEADING_WORDS)
-            or says(cell, "choice")
+            or says(cell, "choice", "rank")
         ):
             votes.header += 1.5
         elif _is_outsider(cell, body, bodies):

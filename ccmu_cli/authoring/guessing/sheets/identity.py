@@ -160,11 +160,11 @@ def find_identity(
         if len(one.names) >= (0.5 if merit > 4 else 0.7) * sheet.rows
     ]
     if not usable:
-        return (
-            _widened(max(found, key=lambda pair: pair[1])[0], free)
-            if found
-            else Identity(sheet, [])
-        )
+        if not found:
+            return Identity(sheet, [])
+        narrow = max(found, key=lambda pair: pair[1])[0]
+        _doubt_widening(narrow, wider := _widened(narrow, free), interview)
+        return wider
     fewest_gaps = min((one.gaps for one, merit in usable if merit > 3), default=0)
 
     def worth(pair: tuple[Identity, float]) -> tuple[bool, bool, float]:
@@ -219,11 +219,7 @@ def _settle_repeats(
     if sheet.is_form:
         return best
     if not (wider := _widened(best, free)).repeats:
-        if wider.fields[0].parts and len(wider.fields) > len(best.fields):
-            interview.doubt(
-                f"In {sheet}, {best} repeats: {some(best.repeated())}. "
-                f"The rows are taken as different people, told apart by {wider}."
-            )
+        _doubt_widening(best, wider, interview)
         return wider
     if counter := next((one for one in free if one.is_unique and one.says("id")), None):
         return Identity(sheet, [counter])
@@ -232,6 +228,14 @@ def _settle_repeats(
         "If they are different people, give them different names."
     )
     return best
+
+
+def _doubt_widening(narrow: Identity, wider: Identity, interview: Interview) -> None:
+    if len(wider.fields) > len(narrow.fields) and wider.fields[0].parts:
+        interview.doubt(
+            f"In {narrow.sheet}, {narrow} repeats: {some(narrow.repeated())}. "
+            f"The rows are taken as different people, told apart by {wider}."
+        )
 
 
 def _widened(narrow: Identity, free: list[Field]) -> Identity:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
+    is_error,
     is_only,
     noun_in,
     says,
@@ -50,7 +51,8 @@ def odd_rows(
         near = sorted({*near, *again[again >= first][:100].tolist()})
     sections = _section_titles(table, first, header)
     trials = _trial_rows(table, first)
-    near = sorted({*near, *sections, *trials})
+    comments = _comments(table, first)
+    near = sorted({*near, *sections, *trials, *comments})
     skipped: set[int] = set()
     seats: dict[str, dict[int, int]] = {}
     for k, row in reversed(list(zip(near, rows_of(table, near), strict=True))):
@@ -64,6 +66,8 @@ def odd_rows(
         has_only_figures = filled(row) <= len(figures) + 1
         if is_machine_row(row) or row in header:
             what = "it repeats the header"
+        elif k in comments:
+            what = "it is a comment"
         elif k in trials:
             what = "it is a preview, a test or spam"
         elif all(re.fullmatch(r"(:?[-=+]+:?)?", cell) for cell in row) and (
@@ -97,10 +101,22 @@ def odd_rows(
             continue
         skipped.add(k)
         if not is_machine_row(row):
-            interview.notes.append(
-                f"Row {table.rows[k]} of {name}, {quoted(label)}, is left out: {what}."
+            interview.notes.insert(
+                0, f"Row {table.rows[k]} of {name}, {quoted(label)}, is left out: {what}."
             )
     return skipped, seats
+
+
+def _comments(table: Table, first: int) -> set[int]:
+    """Rows that start with # or //, where most do not."""
+    column = table.columns[0]
+    marked = [
+        k
+        for k, text in enumerate(column.values[:100_000])
+        if re.match(r"(#|//)+(\s|[^\W\d]|$)", text) and not is_error(text)
+    ]
+    rows = first + np.flatnonzero(np.isin(column.codes[first:], marked))
+    return set(rows.tolist()) if len(rows) < min((len(column) - first) / 2, 500) else set()
 
 
 def _trial_rows(table: Table, first: int) -> set[int]:

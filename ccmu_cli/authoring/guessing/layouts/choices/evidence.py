@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from ccmu_cli.authoring.guessing.layouts.answers import Answers, names_by_row
 from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice, position_of
 from ccmu_cli.authoring.guessing.layouts.reading import Evidence, listed_in
 from ccmu_cli.authoring.guessing.sheets.lexicon import noun_in
-from ccmu_cli.authoring.guessing.sheets.sheet import Sheet
+from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet
+
+NUMBERS = "numbers may be scores"
 
 
 def evidence_of_choices(members: list[Answers], sheet: Sheet, others: Sequence[Sheet]) -> Evidence:
@@ -46,27 +49,46 @@ def evidence_of_choices(members: list[Answers], sheet: Sheet, others: Sequence[S
         ),
     }
     if all(one.kind == "number" for one in fields) and not is_list:
-        if distinct < 0.85 or (len(fields) == 1 and not is_listed):
+        is_said = is_numbered and any(map(asks_for_a_choice, fields))
+        if distinct < (0.7 if is_numbered else 0.85) or (len(fields) == 1 and not is_listed):
             return {}
-        if not (is_numbered and any(map(asks_for_a_choice, fields))):
-            # Under Project 1 and Project 2, numbers are ranks, unless they run past the columns.
-            top = max(float(one.numbers[one.numbers > 0].max(initial=0)) for one in fields)
-            repeats, by_chance = _repeats(rows)
-            never_repeats = len(fields) > 1 and names >= 12 and repeats <= 0.25 * by_chance
-            runs_past = never_repeats and top > len(fields) + (not is_listed)
-            is_dense = len(vocabulary) > 0.3 * top
-            is_sure = runs_past and by_chance > 10 and is_numbered
-            if never_repeats and is_dense and (is_sure or not fields[0].parts):
-                return evidence
-            is_possible = (runs_past or (never_repeats and is_asked and is_numbered)) and is_dense
-            if not (is_listed and (runs_past or not is_offered)) and not is_possible:
+        if not is_said:
+            points = _as_numbers(fields, rows, is_listed, is_asked and is_numbered, is_offered)
+            if points is None and sheet.interview.answer("layout") != "choices":
                 return {}
-            evidence["numbers may be scores"] = -3 + is_listed * (1 + runs_past)
+            evidence[NUMBERS] = points or 0
     return evidence
+
+
+def _as_numbers(
+    fields: list[Field], rows: list[list[str]], is_listed: bool, is_asked: bool, is_offered: bool
+) -> float | None:
+    """What it costs to take numbers for names, or None if they cannot be names.
+
+    Under Project 1 and Project 2 they are ranks, unless they run past the columns.
+    """
+    top = max(float(one.numbers[one.numbers > 0].max(initial=0)) for one in fields)
+    repeats, by_chance = _repeats(rows)
+    is_enough = len(fields) > 1 and sum(map(len, rows)) >= 12
+    is_dense = len({name for row in rows for name in row}) > 0.3 * top
+    never_repeats = is_enough and repeats <= 0.25 * by_chance
+    is_no_scale = top > max(10, len(fields) + 1) and top not in (20, 100) and is_dense
+    runs_past = (never_repeats and top > len(fields) + (not is_listed)) or (
+        is_enough and is_no_scale and repeats <= max(0.5 * by_chance, 1)
+    )
+    is_sure = runs_past and by_chance > 10 and all(map(position_of, fields))
+    if never_repeats and is_dense and (is_sure or not fields[0].parts):
+        return 0
+    is_possible = is_dense and (runs_past or (never_repeats and is_asked))
+    if not is_possible and not (is_listed and (runs_past or not is_offered)):
+        return -3.5 if is_enough and is_no_scale else None
+    return -3 + is_listed * (1 + runs_past) + (is_no_scale and not is_listed)
 
 
 def _repeats(rows: list[list[str]]) -> tuple[int, float]:
     """Within rows, and as chance would have them. Scores come near that, and choices do not."""
+    # Some fill up their row with one name.
+    rows = [[name for name, _ in groupby(row)] if len(row) > 5 else row for row in rows]
     counts = np.array(list(Counter(name for row in rows for name in row).values()))
     missed = 1 - counts / counts.sum()
     by_chance = sum(len(row) - (1 - missed ** len(row)).sum() for row in rows[:200])

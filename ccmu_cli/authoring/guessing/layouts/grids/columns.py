@@ -278,11 +278,17 @@ def _plain_grid(
     if len(is_apart) >= len(run) / 2:
         run, is_apart = run + is_apart, []
     chosen = sorted({*run, *inside, *sure}, key=lambda one: one.number)
+    # Where every other cell is filled, an empty column at the end is not one that nobody chose.
+    is_full = all(one.filled in (0, sheet.rows) for one in chosen)
     while (
         chosen
         and not chosen[-1].filled
         and chosen[-1] not in sure
-        and re.match("unnamed|column", chosen[-1].heading, re.I)
+        and (
+            is_full
+            or chosen[-1].says("outcome")
+            or re.match("unnamed|column", chosen[-1].heading, re.I)
+        )
     ):
         chosen.pop()
     names = {one: one.heading or str(k + 1) for k, one in enumerate(chosen)}

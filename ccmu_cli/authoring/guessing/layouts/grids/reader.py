@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice
+from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice, position_of
 from ccmu_cli.authoring.guessing.layouts.grids.columns import Grid, find_grids
 from ccmu_cli.authoring.guessing.layouts.grids.sides import are_seated, rows_are_platforms
 from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
@@ -222,6 +222,7 @@ def _evidence(
         for one in cells[:9]
     )
     words = len({text for one in cells[:9] for text in one.texts[:99] if labelled(text) is None})
+    series = {(position_of(one) or [None])[0] for one in cells[:30]}
     totals = np.nansum([one.numbers[:50] for one in cells[:200]], axis=0)
     return {
         "the columns share a scale": 2,
@@ -237,6 +238,9 @@ def _evidence(
         * (len(totals) > 2 and np.ptp(totals) <= 0.02 * totals.max() > 0),
         "the words are many, and of no known scale": -4
         * (is_unknown and words > 3 + 2 * bool(cells[0].parts)),
+        "the headings are several numbered series": -1.5
+        * (not question and 1 < len(series) <= len(cells) / 3 and None not in series),
+        "the sheet was turned for its choices": -5.0 * ("transpose" in sheet.keys),
         "no headings name the columns": -0.6 * (not cells[0].parts),
         "the rows are rankings": are_ranks,
         "another table lists the headings": 4 * is_listed,

@@ -58,6 +58,15 @@ def cells_by(side: Field, worth: Field) -> list[list[str]]:
     return list(cells.values())
 
 
+def _is_counting(first: Field, second: Field) -> bool:
+    """Whether one of them runs 1, 2, 3 for each of the other, under no heading."""
+    return any(
+        not one.parts
+        and all(cells == [str(k + 1) for k in range(len(cells))] for cells in cells_by(side, one))
+        for side, one in ((first, second), (second, first))
+    )
+
+
 def _is_worth(one: Field) -> bool:
     return (
         one.kind == "number"
@@ -193,6 +202,7 @@ def _best_of(sheet: Sheet, others: Sequence[Sheet]) -> Found | None:
                 and all(one.kind == "number" and not one.says("id") for one in pair)
                 and share(pair[0].names, pair[1].names) > 0.5
             ),
+            "an id only counts the other's rows": -2 * (len(rest) > 0 and _is_counting(*pair)),
             "the ids come first": -0.01 * sum(one.number for one in pair),
             "each row has an id of its own": -4 * (has_own_id and not (are_named and is_scored)),
             "other columns vary from pair to pair": -min(

@@ -98,6 +98,11 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
             f"{sheet} lists {counted(again, 'pair')} again. "
             f"The {table['repeats']} row of each counts; 'repeats' can change that."
         )
+    if not item.parts and len(sheet.fields) > 4:
+        interview.doubt(
+            f"{sheet} has no headings, so it is only a guess: {summary.partition('. ')[0]}. "
+            "If that is wrong, change 'item', 'platform' and 'utility'."
+        )
     # HotCRP's topic score only breaks ties.
     rest = [
         one for one in sheet.fields if one not in used and words_of(one.heading) != "topic score"
