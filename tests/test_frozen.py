@@ -12,6 +12,7 @@ RESULTS = {
     "v1-tables.yaml": "v1-result",
     "rules-inline.yaml": "rules-result",
     "tables-every-key.yaml": "tables-result",
+    "rows-in-order.yaml": "rows-result",
 }
 
 
