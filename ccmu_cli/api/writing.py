@@ -18,8 +18,7 @@ from ccmu_cli.model.result import Result
 from ccmu_cli.report import formats
 from ccmu_cli.report.summary.report import Report
 
-_TABLES = (".csv", ".xlsx")
-_OUTCOMES = (".json", *_TABLES, ".html")
+_TABLES, _OUTCOMES = tuple(formats.TABLE_WRITERS), tuple(formats.RESULT_WRITERS)
 _FOR_READING = (".html", ".xlsx")
 
 

@@ -6,8 +6,6 @@ import click
 
 from ccmu_cli.commands.shared import options
 
-_FORMATS = (".json", ".csv", ".xlsx")
-
 
 @click.command(
     epilog=options.example("ccmu bench schools.yaml --threshold 80% --threshold 95% -o bench.csv")
@@ -48,13 +46,17 @@ def bench(
     from ccmu_cli.api.comparing import compare
     from ccmu_cli.commands.shared.messages import EXIT_CODES, Messages
     from ccmu_cli.files.atomic_write import check_outputs, write_files
-    from ccmu_cli.report.formats import render_bench
+    from ccmu_cli.report.formats import TABLE_WRITERS, render_bench
     from ccmu_cli.report.terminal.checks import show_bench
 
     messages = Messages(as_json, quiet, strict)
     with messages.progress() as progress:
         problems = [api.load(file, progress=progress) for file in files]
-        check_outputs(outputs, _FORMATS, [path for problem in problems for path in problem.inputs])
+        check_outputs(
+            outputs,
+            (".json", *TABLE_WRITERS),
+            [path for problem in problems for path in problem.inputs],
+        )
         messages.heed([warning for problem in problems for warning in problem.warnings])
         comparison = compare(problems, thresholds, time_limit, seed, progress)
     write_files({path: render_bench(comparison, path.suffix.lower()) for path in outputs})

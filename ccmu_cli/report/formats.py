@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from pydantic import BaseModel
 
 from ccmu_cli.model.explanation import Explanation
@@ -23,19 +25,29 @@ def to_json(record: BaseModel) -> bytes:
     return record.model_dump_json(indent=None if is_long else 2).encode() + b"\n"
 
 
+def _page(report: Report) -> bytes:
+    from ccmu_cli.report import html
+
+    return html.result_page(report)
+
+
+RESULT_WRITERS: dict[str, Callable[[Report], bytes]] = {
+    ".json": lambda report: to_json(report.result),
+    ".csv": lambda report: spreadsheets.to_csv(spreadsheets.assignment_rows(report.result)),
+    ".xlsx": lambda report: to_xlsx(spreadsheets.result_sheets(report)),
+    ".html": _page,
+}
+TABLE_WRITERS: dict[str, Callable[[str, Sheet], bytes]] = {
+    ".csv": lambda _, sheet: spreadsheets.to_csv(sheet.rows),
+    ".xlsx": lambda name, sheet: to_xlsx({name: sheet}),
+}
+
+
 def render(report: Report, suffix: str) -> bytes | None:
     """None for a table of a result that has no rows to put in one."""
-    if suffix == ".json":
-        return to_json(report.result)
-    if suffix == ".html":
-        from ccmu_cli.report import html
-
-        return html.result_page(report)
-    if not report.result.has_assignment:
+    if suffix in TABLE_WRITERS and not report.result.has_assignment:
         return None
-    if suffix == ".csv":
-        return spreadsheets.to_csv(spreadsheets.assignment_rows(report.result))
-    return to_xlsx(spreadsheets.result_sheets(report))
+    return RESULT_WRITERS[suffix](report)
 
 
 def render_people(report: Report, suffix: str) -> bytes | None:
@@ -70,7 +82,7 @@ def render_bench(bench: Bench, suffix: str) -> bytes:
 
 
 def render_table(name: str, sheet: Sheet, suffix: str) -> bytes:
-    return spreadsheets.to_csv(sheet.rows) if suffix == ".csv" else to_xlsx({name: sheet})
+    return TABLE_WRITERS[suffix](name, sheet)
 
 
 def check_fits_workbook(problem: Problem) -> None:
