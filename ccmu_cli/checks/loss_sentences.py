@@ -12,7 +12,7 @@ from ccmu_cli.checks.losses import Baseline
 from ccmu_cli.checks.outcomes import step_values, utility_levels
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.explanation import Pinned
-from ccmu_cli.model.phrases import counted, listing, number, ordinal, signed
+from ccmu_cli.model.phrases import counted, labelled, listing, number, ordinal, signed
 from ccmu_cli.model.result import Move, Step
 
 _MOVES_TOLD, _PARTS_TOLD = 8, 4
@@ -39,16 +39,15 @@ def chain_of(baseline: Baseline, changed: Ints, edge: int, leaves: str | None) -
 
 def tell_chain(baseline: Baseline, moves: list[Move], leaves: str | None) -> str:
     """The first move is the item's own, and goes without saying if it starts from `leaves`."""
-    told = [
-        f"{move.item} to lose {move.old}"
-        if move.new is None
-        else f"{move.item} to join {move.new}"
-        if move.old is None
-        else f"{move.item} to move from {move.old} to {move.new}"
-        for move in moves[moves[0].old == leaves :]
-    ]
+    words, told = baseline.problem.words, []
+    for move in moves[moves[0].old == leaves :]:
+        old, new = (at and labelled(at, words.platform) for at in (move.old, move.new))
+        action = (
+            f"move from {old} to {new}" if old and new else f"join {new}" if new else f"lose {old}"
+        )
+        told.append(f"{labelled(move.item, words.item)} to {action}")
     if not told:
-        return f"No other {baseline.problem.words.item} would have to move."
+        return f"No other {words.item} would have to move."
     return f"The best way needs {listing(told, _MOVES_TOLD)}."
 
 

@@ -1,4 +1,8 @@
-"""Judges another assignment against a given one, on each aim in the order in which they count."""
+"""Finds what another assignment would lose beside a given one, for `explain`.
+
+The aims are compared in the order in which a solve settles them: the hard rules, the ordered
+steps, the threshold, moves, cost and utility. The loss is the first on which it does worse.
+"""
 
 from __future__ import annotations
 

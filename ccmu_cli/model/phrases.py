@@ -45,6 +45,11 @@ def ordinal(rank: int) -> str:
     return f"{rank:,}{endings.get(rank % 10, 'th')}"
 
 
+def labelled(name: str, noun: str) -> str:
+    """`project 5`, since a bare number would read as a count."""
+    return f"{noun} {name}" if name.isdigit() else name
+
+
 def capitalised(text: str) -> str:
     """Unlike `str.capitalize`, it leaves `PhD` as it is."""
     return text[:1].upper() + text[1:]

@@ -242,7 +242,8 @@ class Problem:
         if platform is None:
             return f"pool {pool}"
         if group is None:
-            return f"{self.words.platform} {platform}"
+            noun = f"{self.words.platform} "
+            return platform if platform.casefold().startswith(noun.casefold()) else noun + platform
         return f"group {group} at {platform}"
 
     def cost_source(self, counter: int) -> CostSource:

@@ -1,4 +1,4 @@
-"""explain --all: a paragraph for each item that could be sent as it is, and names no other."""
+"""`explain --all`: tells each person what they got and why not more, and names nobody else."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ccmu_cli.checks.explanation import better_edges, places_given_up
 from ccmu_cli.checks.losses import LOSSES, Baseline, Finding
 from ccmu_cli.model.arrays import Ints, Ragged
 from ccmu_cli.model.explanation import Letter, Loss
-from ccmu_cli.model.phrases import capitalised, counted, listing, ordinal
+from ccmu_cli.model.phrases import capitalised, counted, labelled, listing, ordinal
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.report.people import own_table, unused_heading
 from ccmu_cli.report.summary.statistics import NOT_LISTED, Statistics
@@ -100,8 +100,7 @@ class _Writer:
         )
 
     def _name(self, platform: int) -> str:
-        name = self.problem.platforms[platform]
-        return f"{capitalised(self.problem.words.platform)} {name}" if name.isdigit() else name
+        return labelled(self.problem.platforms[platform], capitalised(self.problem.words.platform))
 
     def _families(self, firsts: list[int]) -> str:
         """`Team` for `Team 1` and its copies."""
@@ -188,6 +187,11 @@ def _consequences(baseline: Baseline) -> dict[Loss, str]:
         or any(rule.costs and rule.kind == "sum" for rule in problem.sums),
     }
     evenly = " or ".join(aspect for aspect, counts in aspects.items() if counts)
+    loads = baseline.score.counts[: len(problem.platforms)]
+    places_are_fixed = problem.assign == "most" or (problem.least_takes == problem.takes).all()
+    if places_are_fixed and not problem.sums and (loads == problem.capacity).all():
+        # Every plan that places as many fills the platforms alike.
+        evenly = "mixed" * bool(aspects["mixed"])
     moved = f"meant more changes to places that {words.items} had already been given"
     dearer = f"left the {words.platforms} less evenly {evenly}" if evenly else moved
     if evenly and baseline.kept is not None and baseline.kept.move_cost:

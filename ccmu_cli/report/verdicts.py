@@ -62,8 +62,10 @@ def technical(problem: Problem, result: Result) -> list[tuple[str, str]]:
         if value is not None
     ]
     utility = f"{number(result.utility, _DIGITS)} ({', '.join(limits) or 'no threshold'})"
+    cost = cost_in_parts(result.cost, result.load_cost, result.group_cost)
+    has_averages = any(rule.costs and rule.kind == "excess" for rule in problem.sums)
     rows = [
-        ("Cost", cost_in_parts(result.cost, result.load_cost, result.group_cost)),
+        ("Cost", cost + " and averages" * has_averages),
         ("Bound", proof(result)),
         ("Utility", utility if problem.edges.utility.any() else None),
         ("Settled", "; ".join(_step(step) for step in result.priorities if step.step != "utility")),

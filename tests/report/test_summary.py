@@ -126,6 +126,20 @@ def test_a_team_split(summary):
     assert "1 set apart" in text
 
 
+def test_a_column_with_several_values_in_a_cell(summary):
+    tracks = {"a": "xy", "b": "x", "c": "y", "d": "xy"}
+    text = summary(
+        {
+            "items": [{"id": i, "groups": [f"Track={t}" for t in ts]} for i, ts in tracks.items()],
+            "platforms": [{"id": name, "capacity": 2} for name in "pq"],
+            "edges": [[i, p, u] for i in tracks for p, u in (("p", 2), ("q", 1))],
+            "threshold": "max",
+        }
+    )
+    assert text.count("1st choice by Track") == 1
+    assert "the overall mix of Track x and Track y." in text
+
+
 def test_several_places_each(summary):
     scores = {"ann": (3, 2, 1), "bo": (1, 2, 6)}
     edges = [[i, p, u] for i, own in scores.items() for p, u in zip("xyz", own, strict=True)]

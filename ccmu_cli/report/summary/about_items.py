@@ -10,7 +10,6 @@ from ccmu_cli.checks.outcomes import own_best
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.phrases import counted, listing, ordinal
 from ccmu_cli.model.result import Result
-from ccmu_cli.report.summary.mix import Attribute
 from ccmu_cli.report.summary.statistics import NOT_LISTED, Outcome, Statistics
 from ccmu_cli.report.summary.wording import every, have, named, ranging, rounded, share, short
 
@@ -146,10 +145,10 @@ def floor_kept(statistics: Statistics, floor: float | None, below: Mask) -> Iter
 
 
 def how_groups_fared(
-    statistics: Statistics, outcomes: Sequence[tuple[Attribute, list[Outcome]]]
+    statistics: Statistics, outcomes: Sequence[tuple[str, list[Outcome]]]
 ) -> Iterator[str]:
-    for attribute, groups in outcomes:
-        of = f" by {attribute.title}" if attribute.title else ""
+    for title, groups in outcomes:
+        of = f" by {title}" if title else ""
         if not statistics.placed.all():
             yield from _shares(f"Placed{of}", [(g.name, g.placed, g.size) for g in groups])
         if statistics.has_preferences:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ccmu_cli.model.phrases import counted, listing
+from ccmu_cli.model.phrases import counted, labelled, listing
 from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.report.summary.mix import Mix, Spread
 from ccmu_cli.report.summary.statistics import Statistics
@@ -83,7 +83,8 @@ def evenness(problem: Problem, mixes: Sequence[Mix]) -> Iterator[str]:
 def subject_of(mix: Mix) -> str:
     title, labels = mix.attribute.title, mix.attribute.labels
     more = "/..." if len(labels) > _GROUPS_NAMED else ""
-    return short(title or "/".join(labels[:_GROUPS_NAMED]) + more)
+    values = "/".join(labels[:_GROUPS_NAMED]) + more
+    return short(f"{title} {values}" if title and mix.attribute.is_part else title or values)
 
 
 def _ranges(mix: Mix) -> Iterator[str]:
@@ -104,16 +105,10 @@ def _unevenness(problem: Problem, mix: Mix) -> str:
     return (
         f"{subject_of(mix)}: {even:,} of {counted(used, words.platform)} "
         f"{'is' if even == 1 else 'are'} within one {words.item} of the overall mix. "
-        f"Furthest off is {platform_name(problem, platform)}, with "
+        f"Furthest off is {labelled(short(problem.platforms[platform]), words.platform)}, with "
         f"{mix.counts[platform, group]:,} {short(mix.attribute.labels[group])} of "
         f"{mix.loads[platform]:,}, where about {matching:,} would match."
     )
-
-
-def platform_name(problem: Problem, platform: int) -> str:
-    """A bare number would read as a count."""
-    name = short(problem.platforms[platform])
-    return f"{problem.words.platform} {name}" if name.isdigit() else name
 
 
 def numbers_spread(problem: Problem, spreads: Sequence[Spread]) -> Iterator[str]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +24,8 @@ class Attribute:
     """Empty for groups that come from no column."""
     groups: list[int]
     labels: list[str]
+    is_part: bool = False
+    """Whether its column has other values too, as when a cell holds several."""
 
 
 @dataclass(frozen=True)
@@ -82,9 +85,10 @@ def attributes(problem: Problem) -> list[Attribute]:
         # Beside a count, a bare 2 would read as another.
         home[0].labels.append(value if value and not value[0].isdigit() else name)
         home[1].update(members)
+    titles = Counter(attribute.title for attribute, _ in found)
     # Those that cover the most items come first, and of these the simplest.
     return sorted(
-        (attribute for attribute, _ in found),
+        (replace(one, is_part=titles[one.title] > 1) for one, _ in found),
         key=lambda one: (-problem.group_sizes[one.groups].sum(), len(one.groups)),
     )
 

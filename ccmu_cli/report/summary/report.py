@@ -88,7 +88,6 @@ class Report:
     @cached_property
     def facts(self) -> list[Fact]:
         problem, result, statistics = self.problem, self.result, self.statistics
-        fared = [(one, self.outcomes(one)) for one in self.attributes[:_ATTRIBUTES_FARED]]
         worst = [
             *about_items.worst_off(statistics),
             *about_items.floor_kept(statistics, result.floor, self.below_floor),
@@ -103,7 +102,9 @@ class Report:
             Fact("Too few", list(about_items.too_few(statistics))),
             Fact("Worst off", worst),
             Fact("Places", list(about_platforms.occupancy(statistics))),
-            Fact("Groups", list(about_items.how_groups_fared(statistics, fared)), essential=2),
+            Fact(
+                "Groups", list(about_items.how_groups_fared(statistics, self._fared())), essential=2
+            ),
             Fact("Mix", mix, essential=len(self.spreads) + 3),
             self._trade_off(),
             Fact("Rules", list(about_platforms.rules_kept(problem))),
@@ -112,6 +113,16 @@ class Report:
             ),
         ]
         return [fact for fact in facts if fact.sentences]
+
+    def _fared(self) -> list[tuple[str, list[Outcome]]]:
+        """The first attributes, with the parts of one column side by side."""
+        columns: dict[str | int, list[Attribute]] = {}
+        for position, attribute in enumerate(self.attributes):
+            columns.setdefault(attribute.title or position, []).append(attribute)
+        return [
+            (parts[0].title, [outcome for part in parts for outcome in self.outcomes(part)])
+            for parts in list(columns.values())[:_ATTRIBUTES_FARED]
+        ]
 
     def _trade_off(self) -> Fact:
         problem, result, trade = self.problem, self.result, self.trade

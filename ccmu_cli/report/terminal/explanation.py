@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ccmu_cli.model.explanation import Count, Explanation, ItemStory, Letter, Total
-from ccmu_cli.model.phrases import counted, listing, number, signed
+from ccmu_cli.model.explanation import Count, Explanation, ItemStory, Total
+from ccmu_cli.model.phrases import capitalised, counted, labelled, listing, number, signed
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.report.summary.wording import have, rounded
 from ccmu_cli.report.terminal.checks import utility_in_words
@@ -18,7 +18,7 @@ def show_explanation(
     terminal: Terminal, problem: Problem, explanation: Explanation, is_written: bool
 ) -> None:
     if explanation.letters:
-        _show_letters(terminal, problem, explanation.letters, is_written)
+        _show_letters(terminal, problem, explanation, is_written)
         return
     if explanation.item is not None:
         _show_story(terminal, problem, explanation.item, explanation.notes)
@@ -36,34 +36,35 @@ def show_explanation(
 def _show_story(
     terminal: Terminal, problem: Problem, story: ItemStory, notes: Sequence[str]
 ) -> None:
-    is_scored = problem.edges.utility.any()
-    places = listing(
-        [name + f" (score {number(u, 6)})" * bool(is_scored) for name, u in story.places.items()],
-        20,
-    )
+    words, is_scored = problem.words, bool(problem.edges.utility.any())
+    held = [
+        labelled(name, words.platform) + f" (score {number(utility, 6)})" * is_scored
+        for name, utility in story.places.items()
+    ]
     groups = f" ({', '.join(story.groups)})" if story.groups else ""
-    terminal.say(
-        (story.item, "bold"), f"{groups} {f'is at {places}' if places else 'has no place'}."
-    )
+    state = f"is at {listing(held, _MOST_OPTIONS)}" if held else "has no place"
+    terminal.say((labelled(story.item, capitalised(words.item)), "bold"), f"{groups} {state}.")
     for note in notes:
         terminal.say(note)
     if not story.options:
         aim = "the rules, the balance" if problem.has_costs else "the rules"
         cause = "" if is_scored else f" There are no scores, so {aim} and the seed decided."
-        terminal.say(f"There is no better {problem.words.platform} to go to.{cause}")
+        terminal.say(f"There is no better {words.platform} to go to.{cause}")
     for option in story.options[:_MOST_OPTIONS]:
         terminal.line()
         instead = (
             f", in place of {option.leaves}" if len(story.places) > 1 and option.leaves else ""
         )
-        terminal.say((option.platform, "bold"), f" (score {number(option.utility, 6)}){instead}")
+        name = labelled(option.platform, capitalised(words.platform))
+        terminal.say((name, "bold"), f" (score {number(option.utility, 6)}){instead}")
         terminal.say(option.message, indent=2)
-    terminal.rest(len(story.options) - _MOST_OPTIONS, problem.words.platforms)
+    terminal.rest(len(story.options) - _MOST_OPTIONS, words.platforms)
 
 
 def _show_letters(
-    terminal: Terminal, problem: Problem, letters: Sequence[Letter], is_written: bool
+    terminal: Terminal, problem: Problem, explanation: Explanation, is_written: bool
 ) -> None:
+    letters = explanation.letters
     word, missed = problem.words.item, [letter for letter in letters if letter.losses]
     for letter in [] if is_written else (missed or letters)[:_MOST_LETTERS]:
         terminal.say((letter.item, "bold"))
@@ -73,10 +74,8 @@ def _show_letters(
         f"{have(len(letters), word)} a paragraph, and {len(missed):,} of them missed a choice."
     )
     if unproven := sum(not letter.proven for letter in letters):
-        terminal.say(
-            f"Time ran out for {counted(unproven, word)}, and the paragraphs say so. "
-            "Raise --time-limit."
-        )
+        fix = " Raise --time-limit." if explanation.stopped == "time" else ""
+        terminal.say(f"Time ran out for {counted(unproven, word)}, and the paragraphs say so.{fix}")
     if not is_written:
         terminal.say(("To write them all, add -o letters.csv.", "dim"))
 

@@ -1,4 +1,7 @@
-"""The program after each ordered step, and quiet solves of it."""
+"""Solves `assign: most`, `floor` and `profile` again, and keeps the program after each.
+
+That lets `explain` tell which of them a pinned pair would spoil.
+"""
 
 from __future__ import annotations
 
