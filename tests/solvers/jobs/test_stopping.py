@@ -6,6 +6,7 @@ import signal
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import ccmu_cli
@@ -36,18 +37,16 @@ def test_a_time_out_before_any_answer_is_unknown_even_if_infeasible(monkeypatch,
     assert (run.code, run.json["status"], run.json["bound"]) == (4, "unknown", None)
 
 
-def test_a_percentage_needs_the_most_utility_proven(monkeypatch, ccmu, write, tiny):
-    monkeypatch.setattr(exact_search, "relax", stall)
-    run = ccmu(
-        "solve",
-        write("a.json", tiny | {"rules": [{"max": 1}]}),
-        "--threshold",
-        "50%",
-        "--time-limit",
-        0.3,
-    )
-    assert run.code == 4
-    assert "before the most utility within reach was proven" in run.out
+def test_a_percentage_goes_on_from_the_most_utility_that_was_found(monkeypatch, tiny):
+    def gives_up(search, hint=None):
+        search.offer(np.zeros(len(search.program), dtype=bool))
+        monkeypatch.undo()
+        return search
+
+    monkeypatch.setattr(exact_search.Search, "run", gives_up)
+    result = ccmu_cli.solve(tiny | {"rules": [{"max": 1}]}, threshold="50%")
+    assert (result.status, result.max_utility, result.threshold) == ("feasible", None, 0)
+    assert [(step.step, step.proven) for step in result.priorities] == [("utility", False)]
 
 
 def test_an_engine_that_is_cut_short_proves_nothing(monkeypatch):
