@@ -14,6 +14,7 @@ from benchmarks.cohorts import CLASSES, graded_class, team_class
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
 from ccmu_cli.solvers.local.annealing import Schedule, anneal
 from ccmu_cli.solvers.local.counting import counting_prices, deal
+from ccmu_cli.solvers.local.parabolas import Parabolas
 from ccmu_cli.solvers.local.sum_bound import fixed_totals
 from ccmu_cli.solvers.local.swaps import Swaps
 from ccmu_cli.solvers.lp.relaxation import relax
@@ -129,6 +130,24 @@ def test_annealing_keeps_every_rule_and_mostly_finds_the_optimum(mixtures):
         found = start if found is None and program.allows(start) else found
         missed += excess_of(program, found, least) > 1e-7
     assert missed <= 0.2 * len(mixtures)
+
+
+def test_parabolas_cost_a_move_exactly_where_the_cost_is_a_square():
+    instance = graded_class(20, 5, 0) | {"rules": [{"excess": "gpa", "cost": "3*(x - 1)^2"}]}
+    instance["platforms"][0]["capacity"] = 8
+    program = translate(ccmu.load(instance), 0).program
+    chosen = deal(program)
+    sums = Parabolas(program.weighted, chosen, len(program))
+    for item in range(3):
+        edges = program.item == item
+        old, new = np.flatnonzero(edges & chosen), np.flatnonzero(edges & ~chosen)[item : item + 1]
+        slopes, before = sums.slopes(), program.cost_of(chosen)
+        change = slopes[new] - slopes[old] + sums.either_way[new] + sums.either_way[old]
+        sums.move(old, new)
+        chosen[old], chosen[new] = False, True
+        assert program.cost_of(chosen) - before == approx(change[0])
+        assert sums.cost() == approx(program.weighted.cost_of(chosen))
+        assert sums.estimated_cost() == approx(sums.cost())
 
 
 def test_counting_and_the_sums_bound_the_cost(classes):

@@ -2,8 +2,8 @@
 
 A step costs the move to every such edge at once, and makes those that pass the Metropolis test
 and share no counter. Each edge is charged its regret once more, which holds the walk near the
-LP's answer. Rules that are not a count at one platform get a second test, on the few moves that
-have passed the first.
+LP's answer. Counts at one platform are costed from tables, and sums by parabolas. The other rules
+get a second test, on the few moves that have passed the first.
 """
 
 from __future__ import annotations
@@ -15,14 +15,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets, spans
+from ccmu_cli.solvers.local.parabolas import Parabolas
 from ccmu_cli.solvers.local.slots import Slots, UtilityPrice, uncontested
-from ccmu_cli.solvers.local.soft_counters import NO_EDGE, SoftCounters, cost_unit
+from ccmu_cli.solvers.local.soft_counters import (
+    NO_EDGE,
+    SoftCounters,
+    by_layer,
+    cost_unit,
+    counter_platforms,
+)
 from ccmu_cli.solvers.program.integer_program import LOAD, IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices
+from ccmu_cli.solvers.program.weighted import WeightedCounters
 
-_HOT, _COLD, _MOST_REGRET = 0.33, 0.17, 0.75
+_HOT, _COLD, _MOST_REGRET = 0.3, 0.2, 0.55
 """In units of cost."""
 _REGRET_CHARGE = 1.5
+_WEIGHTED_TRUST = 0.25
+"""Scales the regrets where there are weighted counters, of which the prices know little."""
 _STEP_EDGES = 4000
 """A step's fixed overhead takes as long as costing this many edges."""
 _STEPS_A_ROUND = 100
@@ -49,6 +59,8 @@ def anneal(
 ) -> Mask | None:
     """The best allowed assignment that it meets. It stops at one that costs the target."""
     unit = schedule.warmth * cost_unit(program, prices)
+    if program.weighted is not None:
+        regret = _WEIGHTED_TRUST * regret
     free = start | (regret <= _MOST_REGRET * unit)
     has_choice = np.bincount(program.item[free], minlength=len(program.item_low)) > program.item_low
     free &= has_choice[program.item]
@@ -92,12 +104,14 @@ class _Walk:
 
         assert program.family.group is not None
         is_local = program.family.group >= LOAD
-        local = replace(program.keep_counters(is_local), weighted=None)
+        counts, sums, others = _sorted_rules(program)
+        self._sums = sums and Parabolas(sums, start, len(self._item))
+        local = replace(program.keep_counters(is_local), weighted=counts)
         self._local = SoftCounters(local, Prices(prices.counters[is_local]), start, unit)
         self._tabulate(local)
         # The first test charges a counter that spans platforms its price.
-        wide = program.keep_counters(~is_local)
-        self._wide_prices = np.pad(prices.counters[~is_local], (0, len(program.weighted or ())))
+        wide = replace(program.keep_counters(~is_local), weighted=others)
+        self._wide_prices = np.pad(prices.counters[~is_local], (0, len(others or ())))
         self._wide = SoftCounters(wide, Prices(prices.counters[~is_local]), start, unit)
         self._charged[: len(program)] += (wide.family.matrix @ prices.counters[~is_local])[
             wide.cell
@@ -105,16 +119,25 @@ class _Walk:
 
     def _tabulate(self, local: IntegerProgram) -> None:
         """A table has a place for each count, from -1 up, of each counter. Its end is padding."""
-        sizes = local.counter_degree + 2
-        self._count, self._counter = spans(np.full(len(sizes), -1), sizes)
-        self._zero = offsets(sizes)[:-1] + 1
+        entries, size = self._local.entries(np.arange(len(local))), len(self._local.values)
+        sizes = np.bincount(entries.counter, minlength=size) + 2
+        held = np.zeros(size, dtype=np.int64)
+        if local.weighted is not None:
+            held[self._local.plain :] = local.weighted.held
+        self._count, self._counter = spans(held - 1, sizes)
+        self._zero = offsets(sizes)[:-1] + 1 - held
         self._position = np.append(
             self._zero + self._local.values.astype(np.int64), len(self._count) + 1
         )
-        entries = self._local.entries(np.arange(len(local)))
-        held = np.bincount(entries.owner, minlength=len(local))
-        self._counters_of = np.full((max(int(held.max()), 1), len(self._item)), len(sizes))
-        self._counters_of[spans(np.zeros_like(held), held)[0], entries.owner] = entries.counter
+        self._counters_of = by_layer(entries.owner, entries.counter, len(self._item), size)
+        # What a move claims: its counters and its sums, with its item in place of any padding.
+        layers = [np.where(self._counters_of == size, -1, self._counters_of)]
+        if sums := self._sums:
+            layers.append(np.where(sums.counters_of == len(sums), -1, size + sums.counters_of))
+            size += len(sums)
+        claims = np.concatenate((*layers, np.full((1, len(self._item)), -1)))
+        self._claims = np.where(claims < 0, size + self._item, claims)
+        self._claimant = np.empty(size + len(local.item_low), dtype=np.int64)
 
     def run_round(self, heat: float) -> None:
         program, local, wide, random = self.program, self._local, self._wide, self._random
@@ -131,7 +154,9 @@ class _Walk:
         padding, noise, others = position[-1], heat * self._noise, len(wide.values)
         is_simple = len(held) == len(program.item_high) and program.item_high.all()
         slot, utility = item, float(self._utility[held].sum())
-        order = random.permutation(len(item))
+        order, sums = random.permutation(len(item)), self._sums
+        if sums:
+            sums.fit()
         for shift in random.integers(len(noise) - len(item), size=_STEPS_A_ROUND).tolist():
             if not is_simple:
                 high = np.maximum(program.item_high, 1)
@@ -139,6 +164,10 @@ class _Walk:
             own = self._charged - self._utility_price.after(utility) * self._utility
             leaving = down.take(position).take(counters_of.take(held, axis=1)).sum(axis=0)
             change = up.take(position).take(counters_of).sum(axis=0)
+            if sums:
+                own += sums.slopes()
+                change += sums.either_way
+                leaving += sums.either_way.take(held)
             change += own
             change += (leaving - own.take(held)).take(slot)
             passes = change < noise[shift : shift + len(item)]
@@ -156,6 +185,8 @@ class _Walk:
             position[counters_of.take(old, axis=1)] -= 1
             position[counters_of.take(new, axis=1)] += 1
             position[-1] = padding
+            if sums:
+                sums.move(old, new)
             utility += float((self._utility[new] - self._utility[old]).sum())
             if self._utility_price.is_met(utility):
                 self._note(program.constant + costs.take(position).sum() + self._cost[held].sum())
@@ -173,18 +204,11 @@ class _Walk:
 
     def _apart(self, new: Ints, old: Ints) -> Mask:
         """Of moves that share an item or a counter, the last is made."""
-        padding = len(self._position) - 1
-        claimed = np.concatenate(
-            (self._counters_of.take(new, axis=1), self._counters_of.take(old, axis=1))
-        )
-        claimed = np.where(claimed == padding, padding + self._item[new], claimed)
-        last = np.empty(padding + len(self._slots.first), dtype=np.int64)
+        claimed = np.concatenate((self._claims.take(new, axis=1), self._claims.take(old, axis=1)))
         moves = np.arange(len(new))
-        last[claimed.T] = moves[:, None]
-        last[padding + self._item[new]] = moves
-        wins: Mask = (last[claimed] == moves).all(axis=0) & (
-            last[padding + self._item[new]] == moves
-        )
+        # Only a flat index is written in a known order.
+        self._claimant[claimed.T.ravel()] = moves.repeat(len(claimed))
+        wins: Mask = (self._claimant.take(claimed) == moves).all(axis=0)
         return wins
 
     def _passes_wide(self, new: Ints, old: Ints, heat: float) -> Mask:
@@ -203,6 +227,10 @@ class _Walk:
     def _note(self, local_cost: float) -> None:
         """Keeps the assignment if it is the best yet."""
         ceiling, wide = self.best_cost - 1e-9 * self._local.unit, self._wide
+        estimate = local_cost + (self._sums.estimated_cost() if self._sums else 0)
+        if not wide.plain and estimate >= ceiling:
+            return
+        local_cost += self._sums.cost() if self._sums else 0
         if not wide.plain and local_cost >= ceiling:
             return
         if len(wide.values) and (
@@ -216,3 +244,19 @@ class _Walk:
 
     def _edges(self, options: Ints) -> Ints:
         return np.where(options < len(self.program), options, NO_EDGE)
+
+
+def _sorted_rules(program: IntegerProgram) -> list[WeightedCounters | None]:
+    """The weighted counters as counts at one platform, the costs of sums, and all else."""
+    if (weighted := program.weighted) is None:
+        return [None] * 3
+    assert program.family.platform is not None
+    entries, home = weighted.matrix.tocoo(), counter_platforms(program)[len(program.steps) :]
+    is_odd = (entries.data != 1) | (
+        program.family.platform[program.cell[entries.row]] != home[entries.col]
+    )
+    is_count = np.bincount(entries.col[is_odd], minlength=len(weighted)) == 0
+    is_count &= weighted.held == np.rint(weighted.held)
+    others = replace(weighted, curve=np.full(len(weighted), -1), curves=()).take(~is_count)
+    sums = weighted.take(~is_count & (weighted.curve >= 0))
+    return [weighted.take(is_count), sums, others and others.that_matter()]

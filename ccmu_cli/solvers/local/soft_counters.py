@@ -42,7 +42,7 @@ class SoftCounters:
         self.values: Floats = program.counts(chosen).astype(float)
         if weighted is not None:
             self.values = np.append(self.values, weighted.values(chosen))
-            self._item_weight = _typical_weights(weighted.matrix)
+            self._item_weight = typical_weights(weighted.matrix)
         self.pressure = np.ones(len(self.values))
         # Past its range a count first pays its price, or the breach would be a bargain.
         self._above = np.maximum(prices.counters, steps.slope_above(steps.high))
@@ -179,7 +179,7 @@ def cost_unit(program: IntegerProgram, prices: Prices) -> float:
     if (weighted := program.weighted) is not None:
         costed = np.flatnonzero(weighted.curve >= 0)
         middle = (weighted.first[costed] + weighted.last[costed]) / 2
-        step = _typical_weights(weighted.matrix)[costed] / 2
+        step = typical_weights(weighted.matrix)[costed] / 2
         below, at, above = (weighted.curve_costs(costed, middle + k * step) for k in (-1, 0, 1))
         bends = np.append(bends, (below + above - 2 * at)[below + above > 2 * at])
     if not len(bends):
@@ -209,13 +209,21 @@ def at_edges(values: Floats, edges: Ints) -> Floats:
     return np.where(edges == NO_EDGE, 0.0, values[edges])
 
 
+def by_layer(owner: Ints, values: Any, owners: int, padding: float) -> Any:
+    """A table with a column for each owner, which lists its values."""
+    order, sizes = np.argsort(owner, kind="stable"), np.bincount(owner, minlength=owners)
+    table = np.full((max(int(sizes.max()), 1), owners), padding)
+    table[spans(np.zeros_like(sizes), sizes)[0], owner[order]] = values[order]
+    return table
+
+
 def _rows(matrix: Any, rows: Ints) -> tuple[Ints, Ints, Floats]:
     first = matrix.indptr[rows]
     position, owner = spans(first, matrix.indptr[rows + 1] - first)
     return owner, matrix.indices[position], matrix.data[position]
 
 
-def _typical_weights(matrix: Any) -> Floats:
+def typical_weights(matrix: Any) -> Floats:
     """The mean size of each counter's weights, from the first entries of a large matrix."""
     count = matrix.shape[1]
     counter, size = (part[: 100 * count + _SAMPLE] for part in (matrix.indices, matrix.data))

@@ -26,6 +26,8 @@ _MANY_FRACTIONS, _MANY_EDGES = 100, 300
 _FIRST_STEPS, _MOST_STEPS = 30, 240
 _FIRST_WORK, _USUAL_WORK, _WORK_AN_EDGE = 1e7, 6e7, 1e4
 _WARMTHS = (1.0, 1.0, 1.0, 1.2, 0.85, 1.0, 2.0, 1.0, 0.5)
+_FIRST_TURNS = 2
+"""Before the LP of the weighted counters, which can take long."""
 _PATIENCE = 4
 """Turns in a row that gain nothing, after which the exact search goes on."""
 
@@ -55,7 +57,7 @@ class LocalRounds:
             swaps = Swaps(program, self._prices(relaxation), self._rounded(relaxation))
             search.offer(swaps.repair(_FIRST_STEPS, self._deadline))
             self._swaps, self._known = swaps, search.best
-        if is_hard:
+        while is_hard and self._turns < _FIRST_TURNS and not search.is_done:
             self._take_turn(relaxation)
 
     def run(self, relaxation: Relaxation, is_stuck: bool) -> None:
