@@ -4,91 +4,59 @@ An assignment is a circulation: hub → item → the smallest counter of an edge
 hub. Send each row's minimum along its link. That leaves some nodes with an excess and others
 with a deficit, and an assignment exists exactly when the spare capacity can carry the one to
 the other.
+
+A large program's flow runs on a sample of its edges. If it gets stuck, edges that cross its
+minimum cut are added, until it is complete or none is left.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from ortools.graph.python import max_flow
 
-from ccmu_cli.model.arrays import Ints, Mask
+from ccmu_cli.model.arrays import Ints, Mask, offsets, spans
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.solvers.flow.min_cost_flow import Links
-from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.integer_program import LOAD, IntegerProgram
 
-
-def maximum_flow(tail: Ints, head: Ints, capacity: Ints, source: int, sink: int) -> Ints:
-    """The units on each arc."""
-    solver = max_flow.SimpleMaxFlow()
-    arcs = solver.add_arcs_with_capacity(tail, head, capacity)
-    if (status := solver.solve(source, sink)) != solver.OPTIMAL:
-        raise InternalError(f"The maximum flow ended as {status.name}.")
-    units: Ints = solver.flows(arcs)
-    return units
+WHOLE_EDGES = 20_000
 
 
 @dataclass(frozen=True)
 class Circulation:
-    """The arcs are the edges, then the rows, then one from the source or to the sink per node."""
+    """A maximum flow. Its arcs are the edges, the rows, and one from or to outside per node."""
 
+    program: IntegerProgram
+    edges: Ints
+    """Those of the program's edges that have an arc."""
     links: Links
     low: Ints
     """The least count of each row: the items, then the counters."""
-    high: Ints
     tail: Ints
     head: Ints
     capacity: Ints
-
-    @classmethod
-    def of(cls, program: IntegerProgram) -> Circulation:
-        """No range may be empty."""
-        links, steps = Links.of(program), program.steps
-        low = np.maximum(np.concatenate((program.item_low, steps.low)), 0)
-        high = np.concatenate((program.item_high, steps.high))
-        # A count that only its edges cap is no limit of its own, and so is kept out of any cut.
-        limits = np.where(
-            steps.high >= program.counter_degree, low.sum() + len(program), steps.high
-        )
-        spare = np.concatenate((program.item_high, limits)) - low
-        nodes = links.nodes
-        sent = np.bincount(links.row_head, low, nodes) - np.bincount(links.row_tail, low, nodes)
-        excess, every = sent.astype(np.int64), np.arange(nodes)
-        tail = links.edge_tail, links.row_tail, np.where(excess > 0, nodes, every)
-        head = links.edge_head, links.row_head, np.where(excess > 0, every, nodes + 1)
-        capacity = np.concatenate((np.ones(len(program), dtype=np.int64), spare, np.abs(excess)))
-        return cls(
-            links,
-            low,
-            high,
-            np.concatenate(tail, dtype=np.int32),
-            np.concatenate(head, dtype=np.int32),
-            capacity,
-        )
-
-    @property
-    def source(self) -> int:
-        return self.links.nodes
-
-    @property
-    def sink(self) -> int:
-        return self.links.nodes + 1
-
-    @cached_property
-    def units(self) -> Ints:
-        """A maximum flow."""
-        return maximum_flow(self.tail, self.head, self.capacity, self.source, self.sink)
-
-    @property
-    def is_feasible(self) -> bool:
-        ends = slice(-self.links.nodes, None)
-        return bool((self.units[ends] == self.capacity[ends]).all())
+    units: Ints
+    shortfall: int
+    """How many places no flow can deliver."""
+    stuck: Mask
+    """The nodes that the undelivered excess can reach: one side of a minimum cut."""
+    starved: Mask
+    """The nodes that can reach a deficit, by the edges that have an arc."""
 
     @property
     def chosen(self) -> Mask:
-        return self.units[: len(self.links.edge_tail)] > 0
+        chosen = np.zeros(len(self.program), dtype=bool)
+        chosen[self.edges[self.units[: len(self.edges)] > 0]] = True
+        return chosen
+
+    def crossing(self, inside: Mask) -> Mask:
+        """The program's edges that leave a set of nodes."""
+        program, items = self.program, len(self.program.item_low)
+        outside = ~inside[Links.of_cells(program)]
+        crossing: Mask = np.repeat(inside[1 : 1 + items], program.degree) & outside[program.cell]
+        return crossing
 
     def residual_arcs(self) -> tuple[Ints, Ints]:
         """The tails and heads of the arcs along which more could flow."""
@@ -99,12 +67,75 @@ class Circulation:
         )
 
 
+def circulate(program: IntegerProgram, edges: Ints | None = None) -> Circulation:
+    """No range may be empty. It starts with these edges, if any are given."""
+    quota = 2 * program.item_high + 2
+    if edges is None:
+        is_small = len(program) <= max(WHOLE_EDGES, 1.5 * quota.sum())
+        edges = np.arange(len(program)) if is_small else _spaced(program.degree, quota)
+    while (flow := _on_edges(program, edges)).shortfall and len(edges) < len(program):
+        crossing = flow.crossing(flow.stuck)
+        crossing[edges] = False
+        if not len(more := np.flatnonzero(crossing)):
+            break
+        degree = np.diff(np.searchsorted(more, offsets(program.degree)))
+        edges, quota = np.concatenate((edges, more[_spaced(degree, quota)])), 2 * quota
+    return flow
+
+
+def _spaced(sizes: Ints, quota: Ints) -> Ints:
+    """From each of consecutive runs, up to its quota of positions, at even steps."""
+    count = np.minimum(sizes, quota)
+    turn, run = spans(np.zeros_like(count), count)
+    phase = np.random.RandomState(len(run)).randint(0, np.maximum(sizes, 1))
+    spaced: Ints = offsets(sizes)[run] + (turn * sizes[run] + phase[run]) // count[run]
+    return spaced
+
+
+def _on_edges(program: IntegerProgram, edges: Ints) -> Circulation:
+    links, steps = Links.of(program, edges), program.steps
+    low = np.maximum(np.concatenate((program.item_low, steps.low)), 0)
+    # A count that only its edges cap is no limit of its own, and so is kept out of any cut.
+    limits = np.where(steps.high >= program.counter_degree, low.sum() + len(program), steps.high)
+    spare = np.concatenate((program.item_high, limits)) - low
+    nodes = links.nodes
+    sent = np.bincount(links.row_head, low, nodes) - np.bincount(links.row_tail, low, nodes)
+    excess, every, source, sink = sent.astype(np.int64), np.arange(nodes), nodes, nodes + 1
+    tail = np.concatenate((links.edge_tail, links.row_tail, np.where(excess > 0, source, every)))
+    head = np.concatenate((links.edge_head, links.row_head, np.where(excess > 0, every, sink)))
+    capacity = np.concatenate((np.ones(len(edges), dtype=np.int64), spare, np.abs(excess)))
+
+    solver = max_flow.SimpleMaxFlow()
+    arcs = solver.add_arcs_with_capacity(tail, head, capacity)
+    if (status := solver.solve(source, sink)) != solver.OPTIMAL:
+        raise InternalError(f"The maximum flow ended as {status.name}.")
+    stuck, starved = np.zeros((2, nodes + 2), dtype=bool)
+    if shortfall := int(excess[excess > 0].sum()) - solver.optimal_flow():
+        stuck[solver.get_source_side_min_cut()] = starved[solver.get_sink_side_min_cut()] = True
+    network = links, low, tail, head, capacity, solver.flows(arcs)
+    return Circulation(program, edges, *network, shortfall, stuck[:nodes], starved[:nodes])
+
+
+def _has_empty_range(program: IntegerProgram) -> bool:
+    ranges = (program.steps.low, program.steps.high), (program.item_low, program.item_high)
+    return any((np.maximum(low, 0) > high).any() for low, high in ranges)
+
+
 def feasible_flow(program: IntegerProgram) -> Mask | None:
     """An assignment that keeps every range, whatever its cost and utility; None if none does."""
-    steps = program.steps
-    if (np.maximum(steps.low, 0) > steps.high).any() or (
-        np.maximum(program.item_low, 0) > program.item_high
-    ).any():
+    if _has_empty_range(program) or (flow := circulate(program)).shortfall:
         return None
-    circulation = Circulation.of(program)
-    return circulation.chosen if circulation.is_feasible else None
+    return flow.chosen
+
+
+def is_overfull(program: IntegerProgram) -> bool:
+    """A quick proof that no assignment exists. Where counters cross, it heeds only the loads."""
+    steps, family = program.steps, program.family
+    is_limited = (steps.low > 0) | (steps.high < program.counter_degree)
+    if not (steps.low > 0).any() and not (program.item_low.any() and is_limited.any()):
+        return False
+    if not family.is_laminar:
+        if family.group is None:
+            return False
+        program = program.keep_counters(family.group == LOAD)
+    return feasible_flow(program) is None

@@ -25,6 +25,10 @@ from ccmu_cli.solvers.program.subproblem import Subproblem, build_subproblem
 HUB = 0
 
 
+def _node(items: int, counter: Ints) -> Ints:
+    return np.where(counter == ROOT, HUB, 1 + items + counter)
+
+
 @dataclass(frozen=True)
 class Links:
     """The two ends of each edge and each row. Node 1 + r belongs to row r."""
@@ -35,18 +39,19 @@ class Links:
     row_head: Ints
 
     @classmethod
-    def of(cls, program: IntegerProgram) -> Links:
-        items, forest = len(program.item_low), program.family.nesting
-
-        def node(counter: Ints) -> Ints:
-            return np.where(counter == ROOT, HUB, 1 + items + counter)
-
+    def of(cls, program: IntegerProgram, edges: Ints | slice = slice(None)) -> Links:
+        items, parent = len(program.item_low), program.family.nesting.parent
         return cls(
-            1 + program.item,
-            node(forest.leaf[program.cell]),
-            np.concatenate((np.full(items, HUB), node(np.arange(len(program.steps))))),
-            np.concatenate((1 + np.arange(items), node(forest.parent))),
+            1 + program.item[edges],
+            cls.of_cells(program)[program.cell[edges]],
+            np.concatenate((np.full(items, HUB), _node(items, np.arange(len(parent))))),
+            np.concatenate((1 + np.arange(items), _node(items, parent))),
         )
+
+    @staticmethod
+    def of_cells(program: IntegerProgram) -> Ints:
+        """The node that each cell's edges lead to."""
+        return _node(len(program.item_low), program.family.nesting.leaf)
 
     @property
     def nodes(self) -> int:

@@ -1,4 +1,4 @@
-"""Finds a small set of rules that cannot hold together, and says it in one sentence.
+"""Finds how many places the counts are short of, and says which rules cannot hold together.
 
 A laminar program is a circulation. If it has none, some set of nodes must take in more
 than it can pass on (Hoffman's theorem), and a maximum flow shows such sets. The arcs into
@@ -14,14 +14,15 @@ import numpy as np
 from scipy import sparse
 
 from ccmu_cli.model.arrays import Ints, Mask
-from ccmu_cli.model.phrases import counted, listing
+from ccmu_cli.model.phrases import capitalised, counted, listing, number
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.solvers.flow.min_cost_flow import Links
+from ccmu_cli.solvers.flow.max_flow import Circulation, circulate
 from ccmu_cli.solvers.infeasibility.local_causes import POLE_ADVICE
-from ccmu_cli.solvers.program.integer_program import IntegerProgram
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.program.translation import Translation, translate
 
 _STARTS = 8
+_FEW = 12
+"""So many items and counters need no example."""
 
 
 @dataclass(frozen=True)
@@ -41,73 +42,91 @@ class _Cut:
     """Single edges that add to the room."""
 
     @property
+    def shortfall(self) -> int:
+        return self.needs.places - self.room.places - self.edges
+
+    @property
     def size(self) -> int:
         return sum(len(side.items) + len(side.counters) for side in (self.needs, self.room))
 
 
-def bottleneck(problem: Problem) -> str | None:
-    """None where only groups that cross are in conflict."""
-    translation = translate(problem, 0, every_counter=True)
-    program = translation.program
-    first = program.family.laminar_part()
-    others = np.setdiff1d(translation.counter, first[first >= len(problem.platforms)])
-    for kept in (first, others[program.family.take(others).laminar_part()]):
-        if cuts := list(_cuts(program.keep_counters(kept), translation.item, kept)):
-            sentence = _describe(problem, min(cuts, key=lambda cut: cut.size))
-            return sentence + (" Pinned pairs are counted out." if len(translation.pinned) else "")
-    return None
+@dataclass(frozen=True)
+class Bottleneck:
+    translation: Translation
+    """With every counter of the problem."""
+    counters: Ints
+    """Those that the flow heeds."""
+    flow: Circulation
 
+    @classmethod
+    def find(cls, problem: Problem) -> Bottleneck | None:
+        """None where only groups that cross, or rules that are not counts, are in conflict."""
+        translation = translate(problem, 0, every_counter=True)
+        program = translation.program
+        first = program.family.laminar_part()
+        if (flow := circulate(program.keep_counters(first))).shortfall:
+            return cls(translation, first, flow)
+        if program.family.is_laminar:
+            return None
+        others = np.setdiff1d(translation.counter, first[first >= len(problem.platforms)])
+        second = others[program.family.take(others).laminar_part()]
+        flow = circulate(program.keep_counters(second))
+        return cls(translation, second, flow) if flow.shortfall else None
 
-def _cuts(program: IntegerProgram, items: Ints, counters: Ints) -> Iterator[_Cut]:
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
-    links, nodes = Links.of(program), 1 + len(items) + len(counters)
-    low = np.concatenate((program.item_low, np.maximum(program.steps.low, 0)))
-    high = np.concatenate((program.item_high, program.steps.high))
-    # A count that is capped only by its edges, or by its platform, is no limit of its own.
-    spare = (
-        np.where(
-            high >= np.append(program.degree, program.counter_degree),
-            len(program),
-            high,
+    def reasons(self) -> list[str]:
+        """The whole shortfall; then a part of it, if that is much easier to take in."""
+        problem, flow = self.translation.problem, self.flow
+        cuts = [self._cut(inside) for inside in (flow.stuck, ~flow.starved)]
+        whole = min(
+            (cut for cut in cuts if cut.shortfall == flow.shortfall),
+            key=lambda cut: (cut.edges > 0, cut.size),
         )
-        - low
-    )
-    spare[: len(items)] = (high - low)[: len(items)]
-    excess = (
-        np.bincount(links.row_head, low, nodes) - np.bincount(links.row_tail, low, nodes)
-    ).astype(np.int64)
-    source, sink, every = nodes, nodes + 1, np.arange(nodes)
-    tail = np.concatenate((links.edge_tail, links.row_tail, np.where(excess > 0, source, every)))
-    head = np.concatenate((links.edge_head, links.row_head, np.where(excess > 0, every, sink)))
-    capacity = np.concatenate((np.ones(len(program)), spare, np.abs(excess))).astype(np.int32)
-    graph = sparse.csr_array(
-        (capacity, (tail.astype(np.int32), head.astype(np.int32))), shape=(nodes + 2,) * 2
-    )
-    residual = (graph - maximum_flow(graph, source, sink).flow) > 0
-    inner = residual[:nodes, :nodes]
+        pins = " Pinned pairs are counted out." * bool(len(self.translation.pinned))
+        lack = counted(flow.shortfall, "place")
+        reasons = [f"The shortfall is {lack}. {capitalised(_describe(problem, whole))}{pins}"]
+        part = min(self._parts(), key=lambda cut: cut.size, default=whole)
+        if whole.size > _FEW and part.size <= whole.size / 2:
+            reasons.append(f"For example, {_describe(problem, part)}")
+        return reasons
 
-    def side(rows: Mask, amounts: Ints) -> _Side:
-        of_items, of_counters = rows[: len(items)], rows[len(items) :]
-        return _Side(np.sort(items[of_items]), counters[of_counters], int(amounts[rows].sum()))
+    def _parts(self) -> Iterator[_Cut]:
+        """What a single excess can reach, or what can reach a single deficit."""
+        flow, nodes = self.flow, self.flow.links.nodes
+        if len(flow.edges) < len(flow.program):
+            return
+        from scipy.sparse.csgraph import breadth_first_order
 
-    for forward, stuck in ((True, residual[[source], :nodes]), (False, residual[:nodes, [sink]].T)):
-        for start in stuck.nonzero()[1][:_STARTS]:
-            inside = np.full(nodes, not forward)
-            inside[
-                breadth_first_order(inner if forward else inner.T, start, return_predecessors=False)
-            ] = forward
-            entering = inside[links.row_head] & ~inside[links.row_tail] & (low > 0)
-            leaving = inside[links.row_tail] & ~inside[links.row_head]
-            edges = np.count_nonzero(inside[links.edge_tail] & ~inside[links.edge_head])
-            yield _Cut(side(entering, low), side(leaving, high), int(edges))
+        tail, head = flow.residual_arcs()
+        inner = (tail < nodes) & (head < nodes)
+        ends = tail[inner].astype(np.int32), head[inner].astype(np.int32)
+        graph = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes))
+        for forward, starts in ((True, head[tail == nodes]), (False, tail[head == nodes + 1])):
+            for start in starts[:_STARTS]:
+                inside = np.full(nodes, not forward)
+                inside[breadth_first_order(graph if forward else graph.T, start)[0]] = forward
+                yield self._cut(inside)
+
+    def _cut(self, inside: Mask) -> _Cut:
+        flow, items = self.flow, self.translation.item
+        links, program = flow.links, flow.program
+
+        def side(rows: Mask, amounts: Ints) -> _Side:
+            of_items, of_counters = items[rows[: len(items)]], self.counters[rows[len(items) :]]
+            return _Side(np.sort(of_items), of_counters, int(amounts[rows].sum()))
+
+        entering = inside[links.row_head] & ~inside[links.row_tail] & (flow.low > 0)
+        leaving = inside[links.row_tail] & ~inside[links.row_head]
+        high = np.concatenate((program.item_high, program.steps.high))
+        edges = int(np.count_nonzero(flow.crossing(inside)))
+        return _Cut(side(entering, flow.low), side(leaving, high), edges)
 
 
 def _describe(problem: Problem, cut: _Cut) -> str:
     needs, room = cut.needs, cut.room
     only_platforms = bool((room.counters < len(problem.platforms)).all())
     if not (len(needs.counters) or len(room.items) or cut.edges) and only_platforms:
-        wanted = "" if needs.places == len(needs.items) else f" need {needs.places} places and"
+        need = "needs" if len(needs.items) == 1 else "need"
+        wanted = f" {need} {number(needs.places)} places and" * (needs.places != len(needs.items))
         verb = "has" if len(room.counters) == 1 else "have"
         return (
             f"{_items(problem, needs.items)}{wanted} can only go "
@@ -126,9 +145,16 @@ def _describe(problem: Problem, cut: _Cut) -> str:
         )
         wants.append(f"{rule} places filled for {_counters(problem, needs.counters)}")
     if len(needs.items):
-        wants.append(f"'assign: all' must place {_items(problem, needs.items)}")
-    sentence = f"{listing(wants)}. That adds up to {needs.places}, but {_room(problem, cut)}."
-    return sentence[0].upper() + sentence[1:] + (f" {POLE_ADVICE}" if len(from_poles) else "")
+        rule = _rule_on_items(problem, needs.items)
+        wants.append(f"{rule} must place {_items(problem, needs.items)}")
+    total = f"That adds up to {counted(needs.places, 'place')}, but {_room(problem, cut)}."
+    return f"{listing(wants)}. {total}" + (f" {POLE_ADVICE}" if len(from_poles) else "")
+
+
+def _rule_on_items(problem: Problem, items: Ints) -> str:
+    is_exact = (problem.least_takes == problem.takes)[items] & (problem.assign == "all")
+    rules = {"'assign: all'": is_exact.any(), "the min of 'takes'": not is_exact.all()}
+    return listing([rule for rule, applies in rules.items() if applies])
 
 
 def _room(problem: Problem, cut: _Cut) -> str:
@@ -140,17 +166,20 @@ def _room(problem: Problem, cut: _Cut) -> str:
         *([f"what {_items(problem, room.items)} can take"] if len(room.items) else []),
         *([counted(cut.edges, "other allowed pair")] if cut.edges else []),
     ]
-    return f"there is room for only {total}" + (f", given {listing(limits)}" if limits else "")
+    return f"there is room for only {number(total)}" + (
+        f", given {listing(limits)}" if limits else ""
+    )
 
 
 def _items(problem: Problem, items: Ints) -> str:
-    return f"{counted(len(items), 'item')} ({listing([problem.items[item] for item in items], 8)})"
+    names = listing([problem.items[item] for item in items.tolist()], 8)
+    return f"{counted(len(items), problem.words.item)} ({names})"
 
 
 def _counters(problem: Problem, counters: Ints) -> str:
     groups, platforms = problem.counters.group[counters], problem.counters.platform[counters]
     if len(counters) and (platforms >= 0).all() and (groups == groups[0]).all():
         names = listing([problem.platforms[platform] for platform in platforms])
-        where = f"{counted(len(counters), 'platform')} ({names})"
+        where = f"{counted(len(counters), problem.words.platform)} ({names})"
         return where if groups[0] < 0 else f"group {problem.groups[groups[0]]} at {where}"
     return listing([problem.counter_name(counter) for counter in counters.tolist()])

@@ -21,6 +21,8 @@ from ccmu_cli.model.phrases import number, shortest_near
 from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.model.result import Loosening
 from ccmu_cli.model.threshold import Threshold
+from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
+from ccmu_cli.solvers.infeasibility.more_seats import with_more_seats
 from ccmu_cli.solvers.infeasibility.side_rules import loosen_side_rules
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram
@@ -55,13 +57,13 @@ class WayOut:
     """The other rules that stand in the way."""
 
 
-def least_loosening(problem: Problem, threshold: Threshold | None, goal: Goal) -> WayOut:
-    elastic = _elastic(problem)
-    program = elastic.program
-    chosen = Search(program.keep_counters(program.binding_counters()), goal.share(0.5)).run().best
-    if chosen is None:
+def least_loosening(
+    problem: Problem, threshold: Threshold | None, goal: Goal, bottleneck: Bottleneck | None
+) -> WayOut:
+    found = (bottleneck and with_more_seats(bottleneck)) or _cheapest_breach(problem, goal)
+    if found is None:
         return WayOut()
-    edges = elastic.edges_of(chosen)
+    translation, edges = found
     way_out = WayOut(
         _counter_changes(problem, count(problem, edges)) + _item_changes(problem, edges)
     )
@@ -72,7 +74,7 @@ def least_loosening(problem: Problem, threshold: Threshold | None, goal: Goal) -
         return way_out
 
     translation, edges, changes, way_out.obstacles = loosen_side_rules(
-        _loosened(elastic, chosen), edges, goal.share(0.5)
+        translation, edges, goal.share(0.5)
     )
     way_out.changes += changes
     settled = Settled(translation, edges, True)
@@ -84,6 +86,13 @@ def least_loosening(problem: Problem, threshold: Threshold | None, goal: Goal) -
         if (most := _most_utility(settled, goal)) < threshold.amount:
             way_out.changes.append(lower_threshold(threshold.amount, most))
     return way_out
+
+
+def _cheapest_breach(problem: Problem, goal: Goal) -> tuple[Translation, Ints] | None:
+    elastic = _elastic(problem)
+    program = elastic.program
+    chosen = Search(program.keep_counters(program.binding_counters()), goal.share(0.5)).run().best
+    return None if chosen is None else (_loosened(elastic, chosen), elastic.edges_of(chosen))
 
 
 def _elastic(problem: Problem) -> Translation:

@@ -6,7 +6,8 @@ from ccmu_cli.checks.outcomes import ordered_steps
 from ccmu_cli.model.phrases import listing, number
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import STEP_KEYS
-from ccmu_cli.solvers.infeasibility.bottleneck import bottleneck
+from ccmu_cli.solvers.flow.max_flow import is_overfull
+from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
 from ccmu_cli.solvers.infeasibility.loosening import least_loosening, lower_threshold
 from ccmu_cli.solvers.jobs.fewest_moves import solve_with_few_moves
@@ -38,7 +39,7 @@ def _answer(state: JobState) -> None:
     is_relative = threshold is not None and threshold.is_percentage
     if threshold is not None and not is_relative:
         snapshot.threshold = threshold.amount
-    if causes := local_causes(job.problem):
+    if (causes := local_causes(job.problem)) or is_overfull(state.translation.program):
         _explain_conflict(state, causes)
         return
     if failed := settle_priorities(state, is_relative or job.method in ("reach", "frontier")):
@@ -101,10 +102,10 @@ def _explain_conflict(state: JobState, causes: list[str]) -> None:
     snapshot.is_infeasible, snapshot.reasons = True, causes or unexplained
     snapshot.bound = snapshot.lp_bound = snapshot.prices = None
     state.announce("looking for the cause")
-    if not causes and (cut := bottleneck(job.problem)):
-        causes = [cut]
+    if bottleneck := None if causes else Bottleneck.find(job.problem):
+        causes = bottleneck.reasons()
     snapshot.reasons = causes or unexplained
     state.announce("looking for a way out")
-    way_out = least_loosening(job.problem, job.threshold, state.exact_goal)
+    way_out = least_loosening(job.problem, job.threshold, state.exact_goal, bottleneck)
     snapshot.reasons = (causes or way_out.causes) + way_out.obstacles or unexplained
     snapshot.loosening = way_out.changes

@@ -7,6 +7,7 @@ A small program skips the estimate: its subproblem is the whole of it.
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,8 @@ _FLOW_EDGES, _FLOW_DENSITY = 1500, 2.0
 _SIMPLEX_ROWS = 8000
 """Past this, flows are quicker than the simplex method even without ties."""
 _MOST_ROUNDS = 200
+_MOST_STALLS = 6
+"""Rounds that move no price on one subproblem. After them, rounding errors are to blame."""
 _INTEGRALITY = 1e-9
 
 
@@ -69,7 +72,7 @@ def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation |
     radius, growth = edges.width * (128 if edges.is_large else 8), 4.0
     steps = program.steps
     first, last = (steps.low, steps.high) if whole else (response.counts, response.counts)
-    previous = None
+    stalls: Counter[int] = Counter()
 
     for _ in range(_MOST_ROUNDS):
         edges.grow(response)
@@ -77,11 +80,6 @@ def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation |
         window = edges.width * (8 if np.count_nonzero(edges.free) > 20 * len(steps) else 2)
         first = np.minimum(first, steps.favoured(response.prices.counters - window))
         last = np.maximum(last, steps.favoured(response.prices.counters + window))
-        # Rounding errors can leave a round with nothing that the last one lacked.
-        state = np.count_nonzero(edges.free), (last - first).sum(), radius, response.bound
-        if state == previous:
-            break
-        previous = state
         solution = _solve_subproblem(edges, response.prices, first, last, radius)
         if solution is None:
             break
@@ -107,7 +105,8 @@ def relax(program: IntegerProgram, hint: Estimate | None = None) -> Relaxation |
         elif moved < 1e-6 * radius:
             # The prices have settled and a gap remains: the subproblem is too coarse to see it.
             radius, growth = max(radius * 1e-4, 1e-6 * program.step_range[0]), 4.0
-        if not radius < 1e303:
+            stalls[int(np.count_nonzero(edges.free) + (last - first).sum())] += 1
+        if not radius < 1e303 or max(stalls.values(), default=0) > _MOST_STALLS:
             break
     return Relaxation(None, best, edges.width)
 

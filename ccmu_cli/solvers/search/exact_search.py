@@ -260,8 +260,9 @@ class Search:
         found = search_subproblem(
             branch.program, branch.relaxation, self.ceiling, gap, effort, self.seconds_left
         )
+        bound = cost if found.bound > self.ceiling else min(found.bound, cost)
         self.offer(found.chosen)
         branch.rounds += 1
-        branch.bound = max(branch.bound, min(found.bound, cost))
+        branch.bound = max(branch.bound, bound)
         branch.exhausted = found.is_whole and found.is_finished and self.cost == cost
         branch.effort, branch.is_stuck = effort.after(found), not found.is_finished

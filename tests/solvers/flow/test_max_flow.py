@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import ccmu_cli as ccmu
-from ccmu_cli.solvers.flow.max_flow import feasible_flow
+from ccmu_cli.authoring.generator import Recipe, generate
+from ccmu_cli.solvers.flow import max_flow
+from ccmu_cli.solvers.flow.max_flow import circulate, feasible_flow
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
 from ccmu_cli.solvers.program.translation import translate
 from tests.oracle import random_instance, seeds
@@ -26,3 +28,18 @@ def test_a_flow_is_found_exactly_when_an_assignment_exists(seed):
     chosen = feasible_flow(program)
     assert (chosen is not None) == exists
     assert chosen is None or program.allows(chosen)
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_sample_of_the_edges_finds_the_whole_shortfall(seed, monkeypatch):
+    instance = generate(Recipe(120, 40, choices=12 + seed, depth=1 + seed % 2, seed=seed)).inline()
+    instance["platforms"] = [{"id": p, "capacity": 3 + seed % 2} for p in instance["platforms"]]
+    instance |= {"assign": "all", "rules": [{"group": "g1", "max": 1}, {"min": seed % 3}]}
+    program = translate(ccmu.load(instance), seed).program
+    whole = circulate(program)
+    monkeypatch.setattr(max_flow, "WHOLE_EDGES", 0)
+    sampled = circulate(program)
+    assert len(sampled.edges) < len(whole.edges)
+    assert sampled.shortfall == whole.shortfall
+    assert (sampled.stuck == whole.stuck).all()
+    assert program.allows(sampled.chosen) == (not whole.shortfall)

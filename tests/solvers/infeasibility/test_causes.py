@@ -32,14 +32,39 @@ def test_too_few_seats_names_the_items_and_the_platforms():
         }
     )
     (reason,) = result.reasons
-    assert reason.startswith(("7 items (s", "8 items (s"))
+    assert reason.startswith("The shortfall is 2 places. 8 items (s")
     assert reason.endswith("can only go to 2 platforms (field and lab), which have 6 seats.")
     assert sum(change.new - change.old for change in result.loosening) == 2
+
+
+def test_the_whole_shortfall_comes_first_and_then_a_part_of_it():
+    students = [f"s{k:02}" for k in range(43)]
+    classes = [{"id": f"c{k}", "capacity": 4} for k in range(7)]
+    edges = [[name, f"c{k}", 1] for name in students[:40] for k in range(5)]
+    edges += [[name, f"c{k}", 1] for name in students[40:] for k in (5, 6)]
+    classes[5]["capacity"] = classes[6]["capacity"] = 2
+    words = {"item": "student", "platform": "class"}
+    instance = {"items": students, "platforms": classes, "edges": edges, "words": words}
+    result = ccmu.solve(instance | {"assign": "all", "takes": 2, "threshold": 0})
+    whole, part = result.reasons
+    assert whole.startswith("The shortfall is 62 places. 43 students (s00, ")
+    assert "need 86 places and can only go to 7 classes" in whole
+    assert whole.endswith("which have 24 seats.")
+    assert part.startswith("For example, ")
+    assert sum(change.new - change.old for change in result.loosening) == 62
 
 
 @pytest.mark.parametrize(
     ("instance", "words"),
     [
+        (
+            complete(
+                list("abc"),
+                [{"id": "p", "capacity": 1}, "q"],
+                takes={"min": 2, "max": 3},
+            ),
+            ["The shortfall is 2 places. The min of 'takes' must place 3 items", "only 4"],
+        ),
         (
             complete(list("abc"), ["p", "q"], rules=[{"min": 2}]),
             ["adds up to 4", "only 3 items (a, b and c)"],

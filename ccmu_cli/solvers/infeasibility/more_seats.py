@@ -1,0 +1,63 @@
+"""The least loosening, with no search, where more capacity is all that is needed.
+
+Loosening any rule by one place lessens the shortfall by at most one, and nothing is cheaper to
+give than a seat. So an assignment that overfills the platforms by exactly the shortfall is best.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ccmu_cli.checks.checker import count
+from ccmu_cli.model.arrays import Ints, Mask
+from ccmu_cli.solvers.flow.max_flow import circulate
+from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
+from ccmu_cli.solvers.program.cost_steps import CostSteps
+from ccmu_cli.solvers.program.translation import Translation
+
+
+def with_more_seats(bottleneck: Bottleneck) -> tuple[Translation, Ints] | None:
+    """The rules with the capacities raised, and an assignment; None if that is not the best way."""
+    translation, flow, kept = bottleneck.translation, bottleneck.flow, bottleneck.counters
+    problem, steps = translation.problem, translation.program.steps
+    counters, platforms = problem.counters, len(problem.platforms)
+    pins = counters.high - steps.high
+    capacity = np.append(problem.capacity, -1)[counters.platform]
+    room = np.where(
+        counters.high == capacity, np.minimum(counters.maximum, counters.degree) - counters.high, 0
+    )
+    is_full = np.zeros(len(counters), dtype=bool)
+    is_full[kept] = flow.stuck[1 + len(translation.item) :]
+    room *= np.append(is_full[:platforms], False)[counters.platform]
+    if problem.side_rules or room[:platforms].sum() < flow.shortfall:
+        return None
+
+    # Platforms that are full stay full, so that no seat is added where one is given up.
+    loads = count(problem, translation.edges_of(flow.chosen))[:platforms]
+    low = steps.low.copy()
+    low[:platforms] = np.maximum(low[:platforms], (loads - pins[:platforms]) * is_full[:platforms])
+    extra, edges = -(-flow.shortfall // np.count_nonzero(room[:platforms])), flow.edges
+    while True:
+        high = steps.high + np.minimum(room, extra)
+        wider = circulate(replace(flow.program, steps=CostSteps.free(low[kept], high[kept])), edges)
+        if not wider.shortfall:
+            return _if_least(translation, wider.chosen, high, flow.shortfall)
+        if extra >= room.max():
+            return None
+        extra, edges = 2 * extra, wider.edges
+
+
+def _if_least(
+    translation: Translation, chosen: Mask, high: Ints, shortfall: int
+) -> tuple[Translation, Ints] | None:
+    problem, program, edges = translation.problem, translation.program, translation.edges_of(chosen)
+    counts, steps, curves = program.counts(chosen), program.steps, problem.counters.curves
+    added = np.maximum(counts - steps.high, 0)[: len(problem.platforms)]
+    is_finite = np.isfinite(curves.values[curves.start + count(problem, edges)])
+    if added.sum() != shortfall or not (is_finite & (steps.low <= counts) & (counts <= high)).all():
+        return None
+    high = np.minimum(high, steps.high + np.append(added, 0)[problem.counters.platform])
+    program = replace(program, steps=CostSteps.free(steps.low, high))
+    return replace(translation, program=program), edges
