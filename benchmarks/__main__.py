@@ -3,7 +3,7 @@
 import os
 import sys
 
-from benchmarks import growth, paper, races, rules, searches, teams
+from benchmarks import conferences, growth, paper, races, rules, searches, teams
 
 GENERATED = [
     races.lp,
@@ -11,6 +11,7 @@ GENERATED = [
     races.million,
     rules.closing,
     rules.floors,
+    conferences.conferences,
     growth.scale,
     growth.reading,
     growth.stopping,

@@ -8,6 +8,7 @@ from typing import Generic, Literal, TypeVar
 
 from ccmu_cli.api.loading import Assignment, Instance, Progress, as_solution, as_threshold, load
 from ccmu_cli.checks.kept_result import KeptResult
+from ccmu_cli.instance.loader import no_collection
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.explanation import Explanation
 from ccmu_cli.model.frontier import Frontier
@@ -114,7 +115,8 @@ def run(
     job: Job, finish: Callable[[Job, Snapshot, float], Outcome], progress: Progress | None
 ) -> Outcome:
     snapshot, seconds = watch(job, progress)
-    outcome = finish(job, snapshot, seconds)
+    with no_collection():
+        outcome = finish(job, snapshot, seconds)
     if snapshot.stopped in ("interrupt", "terminate"):
         raise Interrupted(outcome)
     return outcome

@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ccmu_cli.checks.outcomes import own_best, places, totals
-from ccmu_cli.model.arrays import Ints, Mask, Ragged
+from ccmu_cli.model.arrays import Ints, Mask, Ragged, find
 from ccmu_cli.model.phrases import counted, listing, number
 from ccmu_cli.model.problem import Problem
 
@@ -26,10 +26,11 @@ def item_violations(problem: Problem, chosen: Ints) -> list[str]:
 
 def _pairs(problem: Problem, chosen: Ints) -> Iterator[str]:
     edges, ordered = problem.edges, np.sort(chosen)
+    pinned = np.flatnonzero(edges.pinned)
     for broken, verb, rule in (
         (np.unique(ordered[1:][ordered[1:] == ordered[:-1]]), "is at", " more than once"),
         (np.unique(ordered[edges.forbidden[ordered]]), "is at", ", which is forbidden"),
-        (np.setdiff1d(np.flatnonzero(edges.pinned), ordered), "is pinned to", " and is not there"),
+        (pinned[find(ordered, pinned) < 0], "is pinned to", " and is not there"),
     ):
         for edge in broken[:MOST_LISTED]:
             item, platform = (

@@ -8,12 +8,14 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, offsets
+from ccmu_cli.model.arrays import Floats, Ints, distinct, offsets
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Priority, Step
 
 ROUNDING = 2e-12
 """A total may miss a limit by this share of the numbers that make it up."""
+_STRETCH = 1 << 16
+"""Edges that are compared at a time, so that they stay in the cache."""
 
 
 def choices(problem: Problem, chosen: Ints) -> Ints:
@@ -22,9 +24,13 @@ def choices(problem: Problem, chosen: Ints) -> Ints:
     item, utility = edges.item[chosen], edges.utility[chosen]
     worst = np.full(len(problem.items), np.inf)
     np.minimum.at(worst, item, np.where(edges.listed[chosen], utility, np.inf))
-    rivals = np.flatnonzero(edges.listed & (edges.utility >= worst[edges.item]))
+    is_rival = edges.listed.copy()
+    for start in range(0, len(edges), _STRETCH):
+        some = slice(start, start + _STRETCH)
+        is_rival[some] &= edges.utility[some] >= worst.take(edges.item[some], mode="clip")
+    rivals = np.flatnonzero(is_rival)
     levels, level = np.unique(-edges.utility[rivals], return_inverse=True)
-    keys = np.unique(edges.item[rivals] * len(levels) + level)
+    keys = distinct(edges.item[rivals] * len(levels) + level)
     first = item * len(levels)
     higher = np.searchsorted(keys, first + np.searchsorted(levels, -utility))
     return np.where(edges.listed[chosen], 1 + higher - np.searchsorted(keys, first), 0)

@@ -63,7 +63,7 @@ def read_file(path: Path, progress: Callable[[str], None] | None = None) -> Read
         raise InvalidInputError(Fault("This is a table, not an instance.", fix, file))
     progress = progress or (lambda _: None)
     progress(f"Reading {Path(file).name}")
-    with _no_collection():
+    with no_collection():
         document = parse(
             decode(read_bytes(path, limits.DOCUMENT_BYTES), file, faults), file, faults
         )
@@ -71,12 +71,12 @@ def read_file(path: Path, progress: Callable[[str], None] | None = None) -> Read
 
 
 def read_mapping(data: Mapping[str, Any], folder: Path) -> Reading:
-    with _no_collection():
+    with no_collection():
         return _load(Source(Document(dict(data)), folder, Faults()), "instance")
 
 
 @contextmanager
-def _no_collection() -> Iterator[None]:
+def no_collection() -> Iterator[None]:
     """Millions of small lists would set the cycle collector off again and again."""
     was_enabled = gc.isenabled()
     gc.disable()

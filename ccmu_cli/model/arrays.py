@@ -42,6 +42,12 @@ def finite_span(values: Floats, start: Ints, low: Ints, high: Ints) -> tuple[Int
     return first - start, last - start
 
 
+def distinct(keys: Ints) -> Ints:
+    """In order. For whole numbers `np.unique` hashes, which takes many times as long."""
+    keys = np.sort(keys)
+    return keys[np.diff(keys, prepend=keys[:1] - 1) != 0]
+
+
 def factorize(keys: Ints, span: int) -> tuple[Ints, Ints]:
     """The distinct keys, all below `span`, in order; and each key's position among them."""
     if span > 4 * len(keys) + 1024:

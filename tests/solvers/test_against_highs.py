@@ -11,8 +11,9 @@ import ccmu_cli as ccmu
 from benchmarks.peers import WholeModel, highs
 from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.lp import tie_sampling, working_set
+from ccmu_cli.solvers.lp import first_prices, shortlist, tie_sampling, working_set
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, relax
+from ccmu_cli.solvers.program import blocks
 from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search import exact_search
 from ccmu_cli.solvers.search.subproblem_mip import Effort, search_subproblem
@@ -104,6 +105,58 @@ def test_the_lp_at_the_most_utility_equals_the_whole_lp(seed):
         whole = by_highs(replace(problem, threshold=Threshold(result.threshold)), None, 600)
         assert result.lp_bound == approx(whole, rel=1e-6, abs=1e-6)
         assert ccmu.check(problem, result).reasons == []
+
+
+def dense(seed):
+    """Every pair is scored, and some platforms are liked by all."""
+    draw, size = random.Random(seed), 90
+    appeal = [draw.random() for _ in range(size)]
+    edges = [
+        [f"i{item}", f"p{platform}", round(draw.random() + appeal[platform], 1 + seed % 3)]
+        for item in range(size)
+        for platform in range(size)
+        if seed % 2 or draw.random() < 0.95
+    ]
+    return {
+        "items": [f"i{item}" for item in range(size)],
+        "platforms": [{"id": f"p{platform}", "capacity": 4} for platform in range(size)],
+        "edges": edges,
+        "forbidden": [edge[:2] for edge in draw.sample(edges, 50)],
+        "takes": 1 + seed // 2 % 2,
+        "assign": "any" if seed % 7 == 6 else "all",
+        "costs": {"platform": "x^2"},
+        "threshold": ["max", "99.7%", "97%", "60%", 130][seed % 5],
+    }
+
+
+@pytest.mark.parametrize("seed", seeds(7))
+def test_a_shortlist_gives_the_whole_lp(seed, monkeypatch, forked):
+    monkeypatch.setattr(shortlist, "DENSE_EDGES", 0)
+    monkeypatch.setattr(blocks, "BLOCK_EDGES", 1000)
+    problem = ccmu.load(dense(seed))
+    program = translate(problem, 0).program
+    assert shortlist.is_dense(program)
+    result = ccmu.solve(problem, gap=0.05)
+    if result.max_utility is not None:
+        most = highs(WholeModel.of(program.for_most_utility()), 600, None).value
+        assert result.max_utility == approx(-most)
+    whole = by_highs(replace(problem, threshold=Threshold(result.threshold)), None, 600)
+    assert result.lp_bound == approx(whole, rel=1e-6)
+    assert ccmu.check(problem, result).reasons == []
+
+
+@pytest.mark.parametrize("threshold", ["80%", "99.9%", "max"])
+def test_the_methods_for_a_large_program_give_the_whole_lp(threshold, monkeypatch, forked):
+    monkeypatch.setattr(working_set, "LARGE_EDGES", 0)
+    monkeypatch.setattr(first_prices, "SAMPLED_EDGES", 1000)
+    monkeypatch.setattr(tie_sampling, "LEAST_TIES", 0)
+    instance = generate(Recipe(900, 12, groups=2, choices=6)).inline()
+    platforms = [{"id": name, "capacity": 77} for name in instance["platforms"]]
+    problem = ccmu.load(instance | {"platforms": platforms, "assign": "all"})
+    assert first_prices.can_be_sampled(translate(problem, 0).program)
+    result = ccmu.solve(problem, threshold=threshold, gap=0.05)
+    whole = by_highs(replace(problem, threshold=Threshold(result.threshold)), None, 600)
+    assert result.lp_bound == approx(whole, rel=1e-6)
 
 
 def test_a_sample_of_the_ties_gives_the_whole_lp(monkeypatch, forked):

@@ -79,7 +79,8 @@ def circulate(program: IntegerProgram, edges: Ints | None = None) -> Circulation
         if not len(more := np.flatnonzero(crossing)):
             break
         degree = np.diff(np.searchsorted(more, offsets(program.degree)))
-        edges, quota = np.concatenate((edges, more[_spaced(degree, quota)])), 2 * quota
+        quota = 3 * quota
+        edges = np.concatenate((edges, more[_spaced(degree, quota)]))
     return flow
 
 
@@ -128,14 +129,14 @@ def feasible_flow(program: IntegerProgram) -> Mask | None:
     return flow.chosen
 
 
-def is_overfull(program: IntegerProgram) -> bool:
+def stuck_flow(program: IntegerProgram) -> Circulation | None:
     """A quick proof that no assignment exists. Where counters cross, it heeds only the loads."""
     steps, family = program.steps, program.family
     is_limited = (steps.low > 0) | (steps.high < program.counter_degree)
     if not (steps.low > 0).any() and not (program.item_low.any() and is_limited.any()):
-        return False
+        return None
     if not family.is_laminar:
         if family.group is None:
-            return False
+            return None
         program = program.keep_counters(family.group == LOAD)
-    return feasible_flow(program) is None
+    return None if _has_empty_range(program) or not (flow := circulate(program)).shortfall else flow

@@ -34,10 +34,10 @@ def with_more_seats(bottleneck: Bottleneck) -> tuple[Translation, Ints] | None:
     if problem.side_rules or room[:platforms].sum() < flow.shortfall:
         return None
 
-    # Platforms that are full stay full, so that no seat is added where one is given up.
+    # No load may fall, or a seat would be added where another is given up.
     loads = count(problem, translation.edges_of(flow.chosen))[:platforms]
     low = steps.low.copy()
-    low[:platforms] = np.maximum(low[:platforms], (loads - pins[:platforms]) * is_full[:platforms])
+    low[:platforms] = np.maximum(low[:platforms], loads - pins[:platforms])
     extra, edges = -(-flow.shortfall // np.count_nonzero(room[:platforms])), flow.edges
     while True:
         high = steps.high + np.minimum(room, extra)

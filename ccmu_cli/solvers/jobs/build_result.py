@@ -181,10 +181,17 @@ def _certificate(problem: Problem, snapshot: Snapshot) -> Certificate | None:
     if snapshot.prices is None:
         return None
     priced = np.flatnonzero(snapshot.prices)
-    prices = [
-        Price(*problem.counter_ids(counter), price)
-        for counter, price in zip(priced.tolist(), snapshot.prices[priced].tolist(), strict=True)
-    ]
+    counters = problem.counters
+    # A counter without a platform, group or pool has -1 there, which picks the None.
+    platforms, groups, pools = (
+        map((*names, None).__getitem__, numbers[priced].tolist())
+        for names, numbers in (
+            (problem.platforms, counters.platform),
+            (problem.groups, counters.group),
+            (problem.pools, counters.pool),
+        )
+    )
+    prices = list(map(Price, platforms, groups, pools, snapshot.prices[priced].tolist()))
     return Certificate(
         utility_price=snapshot.utility_price, prices=prices, place_prices=snapshot.place_prices
     )

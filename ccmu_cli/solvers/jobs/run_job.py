@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from ccmu_cli.checks.outcomes import ordered_steps
+from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.phrases import listing, number
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import STEP_KEYS
-from ccmu_cli.solvers.flow.max_flow import is_overfull
+from ccmu_cli.solvers.flow.max_flow import stuck_flow
 from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
 from ccmu_cli.solvers.infeasibility.loosening import least_loosening, lower_threshold
@@ -39,8 +40,11 @@ def _answer(state: JobState) -> None:
     is_relative = threshold is not None and threshold.is_percentage
     if threshold is not None and not is_relative:
         snapshot.threshold = threshold.amount
-    if (causes := local_causes(job.problem)) or is_overfull(state.translation.program):
+    if causes := local_causes(job.problem):
         _explain_conflict(state, causes)
+        return
+    if flow := stuck_flow(state.translation.program):
+        _explain_conflict(state, [], state.translation.edge[flow.edges])
         return
     if failed := settle_priorities(state, is_relative or job.method in ("reach", "frontier")):
         if failed.is_proven:
@@ -93,7 +97,7 @@ def _explain_threshold(state: JobState, threshold: float) -> None:
         snapshot.loosening = [lower_threshold(threshold, most)]
 
 
-def _explain_conflict(state: JobState, causes: list[str]) -> None:
+def _explain_conflict(state: JobState, causes: list[str], sample: Ints | None = None) -> None:
     job, snapshot = state.job, state.snapshot
     keys = listing(_keys(job.problem), 12)
     unexplained = [
@@ -102,7 +106,7 @@ def _explain_conflict(state: JobState, causes: list[str]) -> None:
     snapshot.is_infeasible, snapshot.reasons = True, causes or unexplained
     snapshot.bound = snapshot.lp_bound = snapshot.prices = None
     state.announce("looking for the cause")
-    if bottleneck := None if causes else Bottleneck.find(job.problem):
+    if bottleneck := None if causes else Bottleneck.find(job.problem, sample):
         causes = bottleneck.reasons()
     snapshot.reasons = causes or unexplained
     state.announce("looking for a way out")

@@ -94,8 +94,7 @@ def may_be_slack(program: IntegerProgram) -> bool:
 
     It is only asked where every item must be placed. Otherwise the cheapest is seldom useful.
     """
-    is_full = bool((program.item_low == program.item_high).all())
-    if not is_full or not can_be_sampled(program) or is_dense(program):
+    if not program.is_full or not can_be_sampled(program) or is_dense(program):
         return False
     sample = sample_of(program, SAMPLE)
     guess, hottest = first_guess(program)

@@ -58,9 +58,9 @@ def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> 
     """`cheapest` are the prices without the threshold, if that is known to bind only a little."""
     prices, temperature = first_guess(program)
     if is_dense(program):
-        prices = dense_prices(program, prices, temperature)
         if not program.has_threshold and program.family.is_laminar:
-            return Estimate(prices, _HORIZON * temperature)
+            return rough_estimate(program, prices, temperature)
+        prices = dense_prices(program, prices, temperature)
         listed = shortlist(respond(program, prices))
         program = program.restrict(listed, np.zeros(len(program), dtype=bool))
     elif can_be_sampled(program):
@@ -110,6 +110,11 @@ def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> 
     cold = _extrapolate(previous or prices, prices, 1 / (_COOLING - 1))
     improved = respond(program, cold).bound > response.bound
     return Estimate(cold if improved else prices, _WIDTH * temperature)
+
+
+def rough_estimate(program: IntegerProgram, prices: Prices, temperature: float) -> Estimate:
+    """For a dense flow, where a round of exact flows tells more than Newton's method does."""
+    return Estimate(dense_prices(program, prices, temperature), _HORIZON * temperature)
 
 
 def _settle(response: Response, temperature: float) -> tuple[Response, bool]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, offsets
+from ccmu_cli.model.arrays import Floats, Ints, distinct, offsets
 
 BLOCK_EDGES = 1 << 16
 
@@ -31,7 +31,7 @@ class Block:
                 starts[begin:end] - starts[begin],
                 degree[begin:end],
             )
-            for begin, end in pairwise(np.union1d(cuts, [len(degree)]).tolist())
+            for begin, end in pairwise(distinct(np.append(cuts, len(degree))).tolist())
         ]
 
     def __len__(self) -> int:

@@ -143,6 +143,11 @@ class IntegerProgram:
         """Whether, apart from the threshold, it is a min-cost flow."""
         return self.weighted is None and self.family.is_laminar
 
+    @property
+    def is_full(self) -> bool:
+        """Whether every item has a fixed number of places."""
+        return bool((self.item_low == self.item_high).all())
+
     @cached_property
     def degree(self) -> Ints:
         return np.diff(np.searchsorted(self.item, np.arange(len(self.item_low) + 1)))
@@ -263,13 +268,13 @@ class IntegerProgram:
 
     def restrict(self, free: Mask, chosen: Mask) -> IntegerProgram:
         """The program over the free edges, with every other edge fixed as in `chosen`."""
-        fixed, kept = chosen & ~free, np.flatnonzero(free)
+        fixed, kept = chosen & ~free, slice(None) if free.all() else np.flatnonzero(free)
         item = self.item[kept]
-        degree = np.bincount(item, minlength=len(self.item_low))
+        degree = np.diff(np.searchsorted(item, np.arange(len(self.item_low) + 1)))
         places, alive = self.places(fixed), degree > 0
         utility = self.utility[fixed]
         return IntegerProgram(
-            item=(np.cumsum(alive) - 1)[item],
+            item=item if alive.all() else (np.cumsum(alive) - 1)[item],
             cell=self.cell[kept],
             utility=self.utility[kept],
             cost=self.cost[kept],

@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask
+from ccmu_cli.model.arrays import Floats, Ints, Mask, distinct, spans
 from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
@@ -165,7 +165,7 @@ def _choose_several(program: IntegerProgram, block: Block, gain: Floats) -> _Cho
     low, high = program.item_low[block.items], program.item_high[block.items]
     ranks = int(high.max()) + 1
     if len(gain) > SORTED_PER_RANK * ranks * len(low):
-        edges = np.flatnonzero(gain >= np.repeat(block.reached_by(gain, ranks), block.degree))
+        edges = _contenders(block, gain, ranks)
     else:
         edges = np.arange(len(gain))
     item = program.item[block.edges][edges] - block.items.start
@@ -181,6 +181,17 @@ def _choose_several(program: IntegerProgram, block: Block, gain: Floats) -> _Cho
         np.where(places > 0, ranked[first + places - 1], np.inf),
         np.where(places < block.degree, ranked[first + places], -np.inf),
     )
+
+
+def _contenders(block: Block, gain: Floats, ranks: int) -> Ints:
+    """Edges among which are each item's best few. Of those that tie, the first will do."""
+    cutoff = np.repeat(block.reached_by(gain, ranks), block.degree)
+    edges = np.flatnonzero(gain >= cutoff)
+    if len(edges) <= 2 * SORTED_PER_RANK * ranks * len(block.degree):
+        return edges
+    first = np.searchsorted(edges, block.first)
+    leading = edges[spans(first, np.minimum(np.diff(first, append=len(edges)), ranks))[0]]
+    return distinct(np.concatenate((leading, np.flatnonzero(gain > cutoff))))
 
 
 def proves_infeasible(program: IntegerProgram, prices: Prices) -> bool:

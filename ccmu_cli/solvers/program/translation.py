@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.checks.outcomes import places
-from ccmu_cli.model.arrays import Floats, Ints, Mask
+from ccmu_cli.model.arrays import Floats, Ints, Mask, spans
 from ccmu_cli.model.problem import Edges, Problem
+from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.integer_program import (
     NO_THRESHOLD,
@@ -66,7 +67,7 @@ class Translation:
             edges = self.merged.leading(edges)
         is_chosen = np.zeros(len(problem.edges), dtype=bool)
         is_chosen[edges] = True
-        chosen, idle = is_chosen[np.maximum(self.edge, 0)], np.flatnonzero(self.edge < 0)
+        chosen, idle = is_chosen.take(self.edge, mode="clip"), np.flatnonzero(self.edge < 0)
         chosen[idle] = places(problem, edges)[self.item[self.program.item[idle]]] < -self.edge[idle]
         return chosen
 
@@ -185,10 +186,15 @@ def _in_order(edges: Edges, is_free: Mask, item_rank: Ints, platform_rank: Ints)
     if len(edges) == len(item_rank) * width:
         edge: Ints = (width * np.argsort(item_rank)[:, None] + np.argsort(platform_rank)).ravel()
         return edge if is_free.all() else edge[is_free[edge]]
-    free = np.flatnonzero(is_free)
-    return free[
-        np.argsort(item_rank[edges.item[free]] * width + platform_rank[edges.platform[free]])
-    ]
+    starts, item = np.searchsorted(edges.item, np.arange(len(item_rank) + 1)), np.argsort(item_rank)
+    edge = np.empty(len(edges), dtype=np.int64)
+    for block in Block.split(np.diff(starts)[item]):
+        some, owner = spans(starts[item[block.items]], block.degree)
+        # Sorting keys that end in their own positions is several times quicker than argsort.
+        bits = len(some).bit_length()
+        keys = (owner * width + platform_rank[edges.platform[some]]) << bits | np.arange(len(some))
+        edge[block.edges] = some[np.sort(keys) & ((1 << bits) - 1)]
+    return edge if is_free.all() else edge[is_free[edge]]
 
 
 def _cost_steps(problem: Problem, merged: MergedCopies | None) -> CostSteps:

@@ -132,19 +132,25 @@ class Search:
     def relax_root(self, hint: Estimate | None = None) -> None:
         """Solves the LP, unless the hinted prices, or none at all, settle the matter."""
         program = self.program
-        top = favourites(program).chosen
-        if program.utility_of(top) < program.threshold - program.greatest_utility_slack:
-            self.raise_bound(math.inf)
-            return
-        self.offer(top)
-        response = respond(program, hint.prices if hint else Prices.zero(program))
-        slack = self.tolerance / 10 + response.noise
-        if self.best is not None and self.cost <= response.bound + slack:
+        response = hint.response_of(program) if hint else respond(program, Prices.zero(program))
+
+        def is_settled() -> bool:
+            return self.cost <= response.bound + self.tolerance / 10 + response.noise
+
+        if not program.has_threshold and program.cost.any():
+            self.offer(response.chosen)
+        elif not (hint and is_settled()):
+            top = favourites(program).chosen
+            lack = program.threshold - program.utility_of(top)
+            if lack > 0 and lack > program.greatest_utility_slack:
+                self.raise_bound(math.inf)
+                return
+            self.offer(top)
+        if self.best is not None and is_settled():
             width = hint.error if hint else program.step_range[0]
             self.root = Relaxation(self.best.astype(float), response, width)
         else:
-            del response
-            self.root = relax(program, hint)
+            self.root = relax(program, hint and replace(hint, response=response))
         self.tightest = self.root
         self.raise_bound(math.inf if self.root is None else self.root.bound)
 

@@ -43,7 +43,7 @@ def add_free_utility(search: Search, most: Search | None = None) -> None:
     spare = (
         max(search.cost - root.bound, 0) + min(slack, 1e-7 * program.step_range[0]) + response.noise
     )
-    free = (response.regret <= spare) | (search.best != response.chosen)
+    free = response.within(spare) | (search.best != response.chosen)
     is_slack = not root.pays_for_utility and search.cost <= root.bound + search.tolerance
     if is_slack and not program.cost.any():
         cheapest = no_regret(response, free, search.best, spare)
@@ -124,6 +124,8 @@ def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Integ
     counts = program.counts(best)
     narrowed = program.with_ranges(np.minimum(low, counts), np.maximum(high, counts))
     inner = narrowed.restrict(free, best)
+    if inner.is_full:
+        return inner
     # An item that gains or loses by a place keeps its number of places.
     settled = np.abs(respond(inner, prices).midpoints) > spare
     places = inner.places(best[free])

@@ -11,15 +11,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccmu_cli.solvers.lp.first_prices import can_be_sampled, is_all_ties, may_be_slack
-from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
-from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES
-from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, expand
+from ccmu_cli.model.arrays import Floats
+from ccmu_cli.solvers.lp.first_prices import SAMPLED_EDGES, can_be_sampled, is_all_ties, may_be_slack
+from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices, rough_estimate
+from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, Relaxation
+from ccmu_cli.solvers.lp.shortlist import is_dense
+from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, respond
 from ccmu_cli.solvers.search.exact_search import Search
 from ccmu_cli.solvers.search.free_utility import add_free_utility, no_regret
 
 _RAISES = 16
+_NEAR = 0.003
+"""As a share of the largest utility."""
 
 
 def opening_prices(search: Search, most: Search | None = None) -> Estimate | None:
@@ -27,8 +31,13 @@ def opening_prices(search: Search, most: Search | None = None) -> Estimate | Non
     program = search.program
     if len(program) <= WHOLE_EDGES or not program.steps.slopes.any():
         return None
+    has_quick_ends = program.is_flow and program.is_full and is_dense(program)
+    if has_quick_ends and most is None and program.has_threshold:
+        most = Search(program.for_most_utility(), replace(search.goal, gap=0)).run()
     if most is not None and (prices := _at_the_top(search, most)):
         return prices
+    if has_quick_ends and most is not None:
+        return _from_both_ends(search, most)
     if program.is_flow and may_be_slack(program):
         is_met, bottom = _at_the_bottom(search, None)
         return bottom if is_met else estimate_prices(program, bottom.prices if bottom else None)
@@ -40,19 +49,53 @@ def opening_prices(search: Search, most: Search | None = None) -> Estimate | Non
     return estimate
 
 
+def _from_both_ends(search: Search, most: Search) -> Estimate | None:
+    """For a dense program, where both ends together take less time than a blind estimate."""
+    program, cheapest = search.program, _cheapest(search, None)
+    if cheapest.root is None or cheapest.best is None or most.root is None or most.best is None:
+        return None
+    if _offer(search, cheapest):
+        return Estimate(cheapest.root.prices, cheapest.root.width)
+    # The frontier is close to a parabola that is flat at the cheapest end.
+    least = program.utility_of(cheapest.best)
+    span = max(-most.cost - least, 1e-9 * program.utility_scale)
+    rise = max(program.cost_of(most.best) - cheapest.cost, program.step_range[0])
+    price = 2 * rise / span * min(max((program.threshold - least) / span, 0.05), 1)
+    counters = cheapest.root.prices.counters + price * _scarcity(program, most.root)
+    temperature = price * float(program.utility[:SAMPLED_EDGES].std()) / 4
+    return rough_estimate(program, Prices(counters, price), temperature or program.step_range[0])
+
+
+def _scarcity(program: IntegerProgram, most: Relaxation) -> Floats:
+    """What a place at each counter is worth in utility."""
+    scarcity = np.zeros(len(program.steps))
+    scarcity[program.with_edge_costs(program.cost).binding_counters()] = most.prices.counters
+    return scarcity
+
+
 def _at_the_bottom(search: Search, estimate: Estimate | None) -> tuple[bool, Estimate | None]:
     """Whether a cheapest assignment meets the threshold, and the prices of the cheapest."""
+    cheapest = _cheapest(search, estimate)
+    if cheapest.root is None:
+        return False, None
+    return _offer(search, cheapest), cheapest.root.hint_for(search.program)
+
+
+def _offer(search: Search, cheapest: Search) -> bool:
+    if is_met := search.offer(cheapest.best, search.tolerance):
+        search.wastes_no_utility = True
+    return is_met
+
+
+def _cheapest(search: Search, estimate: Estimate | None) -> Search:
+    """The most useful of the cheapest assignments, whatever the threshold."""
     cheapest = Search(replace(search.program, threshold=NO_THRESHOLD), replace(search.goal, gap=0))
     # Ties are quicker to sample from fresh prices than from ones that have paid for utility.
     if estimate is None or (is_all_ties(cheapest.program) and can_be_sampled(cheapest.program)):
         add_free_utility(cheapest.run())
     else:
         add_free_utility(cheapest.run(Estimate(Prices(estimate.prices.counters), estimate.error)))
-    if cheapest.root is None:
-        return False, None
-    if is_met := search.offer(cheapest.best, search.tolerance):
-        search.wastes_no_utility = True
-    return is_met, cheapest.root.hint_for(search.program)
+    return cheapest
 
 
 def _at_the_top(search: Search, most: Search) -> Estimate | None:
@@ -64,27 +107,32 @@ def _at_the_top(search: Search, most: Search) -> Estimate | None:
         or -most.root.response.bound > program.threshold + spare + most.root.response.noise
     ):
         return None
-    selfish = program.with_edge_costs(-program.utility)
-    scarcity = np.zeros(len(program.steps))
-    scarcity[selfish.binding_counters()] = most.root.prices.counters
-    response = respond(selfish, Prices(scarcity))
-    free = (response.regret <= spare) | (response.chosen != most.best)
-    useful = no_regret(response, free, most.best, spare)
-    costed = program.restrict(free, most.best).with_ranges(useful.steps.low, useful.steps.high)
+    # In a large program, only the edges that lose little utility are worth a second look.
+    near = most.root.response.within(_NEAR * program.utility_scale)
+    near |= most.root.response.chosen != most.best
+    core, best = program.restrict(near, most.best), most.best[near]
+    scarcity = _scarcity(program, most.root)
+    response = respond(core.with_edge_costs(-core.utility), Prices(scarcity))
+    free = (response.regret <= spare) | (response.chosen != best)
+    useful = no_regret(response, free, best, spare)
+    costed = core.restrict(free, best).with_ranges(useful.steps.low, useful.steps.high)
     inner = replace(
         costed, item_low=useful.item_low, item_high=useful.item_high, threshold=NO_THRESHOLD
     )
     cheapest = Search(inner, search.goal).run()
     if cheapest.root is None or cheapest.best is None:
         return None
-    search.offer(expand(free, most.best, cheapest.best))
+    search.offer(expand(near, most.best, expand(free, best, cheapest.best)))
 
     # Paid enough, utility keeps every item and counter to the choices that lose none.
-    own = cheapest.root.prices.counters
-    price = max(float(np.abs(own).max(initial=0)), program.step_range[0]) / program.utility_scale
-    for _ in range(_RAISES):
-        paid = respond(program, Prices(own + price * scarcity, price))
-        if paid.bound >= cheapest.root.bound - cheapest.tolerance / 20 - paid.noise:
-            return Estimate(paid.prices, cheapest.root.width)
-        price *= 4
-    return None
+    own, least = cheapest.root.prices.counters, cheapest.root.bound - cheapest.tolerance / 20
+    price = max(float(np.abs(own).max(initial=0)), core.step_range[0]) / program.utility_scale
+    for priced in (core, program):
+        for _ in range(_RAISES):
+            paid = respond(priced, Prices(own + price * scarcity, price))
+            if paid.bound >= least - max(paid.noise, price * most.root.response.noise):
+                break
+            price *= 4
+        else:
+            return None
+    return Estimate(paid.prices, cheapest.root.width, paid)

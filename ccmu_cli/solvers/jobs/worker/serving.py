@@ -22,6 +22,9 @@ from ccmu_cli.solvers.jobs.worker.lifetime import die_with_parent
 
 IDLE_SECONDS = 300.0
 """A worker that gets no job for this long exits."""
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_KEPT_BYTES = 32 << 20
+"""The largest threshold that every glibc accepts."""
 _RunJob = Callable[[Job, float, Send], None]
 
 
@@ -70,6 +73,7 @@ def _detach() -> None:
 
 
 def _load_solvers() -> _RunJob:
+    _keep_freed_memory()
     # The collector would otherwise walk, and after a fork copy, all that is loaded.
     gc.freeze()
     gc.disable()
@@ -115,6 +119,13 @@ def _reporting_failure(replies: io.FileIO) -> Iterator[None]:
         # Under a limit on address space, this is how loading a solver's library fails.
         is_memory = isinstance(error, ImportError) and "failed to map segment" in str(error)
         send(replies, MemoryError() if is_memory else InternalError(traceback.format_exc()))
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands each large array back to the system, and the next must be faulted in anew."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, 8 * _KEPT_BYTES)
 
 
 def _release_memory() -> None:
