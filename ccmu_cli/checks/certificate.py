@@ -77,12 +77,14 @@ def _charges(problem: Problem, prices: Floats) -> Floats:
     platforms, width = len(problem.platforms), len(problem.groups)
     of_pools = np.bincount(pools.entries, prices[counters.pool >= 0][pools.owners], platforms)
 
+    charges: Floats = (prices[:platforms] + of_pools)[edges.platform]
     grouped = counters.group >= 0
+    if not grouped.any():
+        return charges
     keys = counters.platform[grouped] * width + counters.group[grouped]
     groups, edge = problem.group_sets.gather(problem.group_set[edges.item])
     slots = find(keys, edges.platform[edge] * width + groups)
-    of_groups = np.bincount(edge, np.append(prices[grouped], 0)[slots], len(edges))
-    charges: Floats = (prices[:platforms] + of_pools)[edges.platform] + of_groups
+    charges += np.bincount(edge, np.append(prices[grouped], 0)[slots], len(edges))
     return charges
 
 

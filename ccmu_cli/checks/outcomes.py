@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, distinct, offsets
+from ccmu_cli.model.arrays import Floats, Ints, Mask, distinct, offsets
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Priority, Step
 
@@ -56,13 +56,28 @@ def totals(problem: Problem, chosen: Ints) -> tuple[Floats, Floats]:
 
 
 def distinct_places(problem: Problem, gains: Floats, usable: Ints) -> Ints:
-    """The usable edges by item, best first, with only the best copy of each platform."""
-    edges = problem.edges
+    """The usable edges by item, best first, with only the best copy of each platform.
+
+    Edges past the most that any item takes may be left out.
+    """
+    edges, most = problem.edges, int(problem.takes.max(initial=0))
+    if not problem.has_copies and 0 < 4 * most * len(problem.items) < len(usable) and most <= 20:
+        usable = usable[_among_the_best(edges.item[usable], gains[usable], most)]
     order = usable[np.lexsort((-gains[usable], edges.item[usable]))]
     if problem.has_copies:
         keys = edges.item[order] * len(problem.platforms) + problem.original[edges.platform[order]]
         order = order[np.sort(np.unique(keys, return_index=True)[1])]
     return order
+
+
+def _among_the_best(item: Ints, values: Floats, count: int) -> Mask:
+    """The entries with one of their item's `count` highest values. It is quicker than a sort."""
+    first = np.flatnonzero(np.concatenate(([True], item[1:] != item[:-1])))
+    sizes, left = np.diff(first, append=len(item)), values.copy()
+    for _ in range(count - 1):
+        left[left == np.repeat(np.maximum.reduceat(left, first), sizes)] = -np.inf
+    among: Mask = ~(values < np.repeat(np.maximum.reduceat(left, first), sizes))
+    return among
 
 
 def own_best(problem: Problem) -> Floats:

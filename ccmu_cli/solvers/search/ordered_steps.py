@@ -111,6 +111,8 @@ def highest_floor(start: Settled, goal: Goal, report: Report) -> Settled:
         else:
             edges = raised.edges_of(found.best)
             floor = floor_of(problem, edges, best) or 0.0
+            # Where a floor only bans edges, later trials need not look at those again.
+            translation = translation if floors.step else raised
     return Settled(with_floor(translation, np.minimum(floor, best)), edges, is_proven)
 
 
