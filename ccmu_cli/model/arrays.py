@@ -45,7 +45,8 @@ def finite_span(values: Floats, start: Ints, low: Ints, high: Ints) -> tuple[Int
 def distinct(keys: Ints) -> Ints:
     """In order. For whole numbers `np.unique` hashes, which takes many times as long."""
     keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=keys[:1] - 1) != 0]
+    firsts: Ints = keys[np.diff(keys, prepend=keys[:1] - 1) != 0]
+    return firsts
 
 
 def factorize(keys: Ints, span: int) -> tuple[Ints, Ints]:
@@ -62,6 +63,24 @@ def by_setting(choice: Ints) -> list[tuple[int, Ints]]:
     order = np.argsort(choice, kind="stable")
     parts = np.split(order, np.flatnonzero(np.diff(choice[order])) + 1)
     return [(int(choice[part[0]]), part) for part in parts if len(part)]
+
+
+def no_values(size: int) -> Floats:
+    """Zeros that take no memory, and cannot be written to."""
+    return np.broadcast_to(0.0, size)
+
+
+class Tally:
+    """Remembers the counts of the last array, for the many copies of an object that share it."""
+
+    def __init__(self) -> None:
+        self._keys: Ints | None = None
+        self._counts: Ints = np.zeros(0, dtype=np.int64)
+
+    def of(self, keys: Ints, span: int) -> Ints:
+        if keys is not self._keys or span != len(self._counts):
+            self._keys, self._counts = keys, np.bincount(keys, minlength=span)
+        return self._counts
 
 
 @dataclass(frozen=True)

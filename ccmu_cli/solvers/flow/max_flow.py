@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.graph.python import max_flow
 
-from ccmu_cli.model.arrays import Ints, Mask, offsets, spans
+from ccmu_cli.model.arrays import Ints, Mask, distinct, offsets, spans
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.solvers.flow.min_cost_flow import Links
 from ccmu_cli.solvers.program.integer_program import LOAD, IntegerProgram
@@ -69,10 +69,7 @@ class Circulation:
 
 def circulate(program: IntegerProgram, edges: Ints | None = None) -> Circulation:
     """No range may be empty. It starts with these edges, if any are given."""
-    quota = 2 * program.item_high + 2
-    if edges is None:
-        is_small = len(program) <= max(WHOLE_EDGES, 1.5 * quota.sum())
-        edges = np.arange(len(program)) if is_small else _spaced(program.degree, quota)
+    quota, edges = _quota(program), _sample(program) if edges is None else edges
     while (flow := _on_edges(program, edges)).shortfall and len(edges) < len(program):
         crossing = flow.crossing(flow.stuck)
         crossing[edges] = False
@@ -82,6 +79,15 @@ def circulate(program: IntegerProgram, edges: Ints | None = None) -> Circulation
         quota = 3 * quota
         edges = np.concatenate((edges, more[_spaced(degree, quota)]))
     return flow
+
+
+def _quota(program: IntegerProgram) -> Ints:
+    return 2 * program.item_high + 2
+
+
+def _sample(program: IntegerProgram) -> Ints:
+    is_small = len(program) <= max(WHOLE_EDGES, 1.5 * _quota(program).sum())
+    return np.arange(len(program)) if is_small else _spaced(program.degree, _quota(program))
 
 
 def _spaced(sizes: Ints, quota: Ints) -> Ints:
@@ -127,6 +133,26 @@ def feasible_flow(program: IntegerProgram) -> Mask | None:
     if _has_empty_range(program) or (flow := circulate(program)).shortfall:
         return None
     return flow.chosen
+
+
+def least_overflow(program: IntegerProgram, last: int, needed: Mask) -> Mask | None:
+    """An assignment that overfills the last few counters least, the first of them before the next.
+
+    With the later ones open, a counter must grow by just the flow's shortfall. The needed edges
+    are in the flow from the start.
+    """
+    if _has_empty_range(program):
+        return None
+    steps, edges = program.steps, distinct(np.append(_sample(program), np.flatnonzero(needed)))
+    high, growing = steps.high.copy(), np.arange(len(steps) - last, len(steps))
+    high[growing] = program.counter_degree[growing]
+    for counter in growing:
+        high[counter] = steps.high[counter]
+        flow = circulate(program.with_ranges(steps.low, high.copy()), edges)
+        high[counter] += flow.shortfall
+        edges = flow.edges
+    flow = circulate(program.with_ranges(steps.low, high), edges)
+    return None if flow.shortfall else flow.chosen
 
 
 def stuck_flow(program: IntegerProgram) -> Circulation | None:

@@ -29,6 +29,8 @@ from ccmu_cli.solvers.program.prices import Prices, Response, respond
 _COOLING = 3.0
 _LEVELS = 14
 _HEATINGS = 4
+_DENSE_HEATS = (1, 1, 1 / 2, 1 / 2, 1 / 2, 1 / 4, 1 / 4, 1 / 4, 1 / 8, 1 / 8)
+"""After scaling at these shares of the temperature, one round of flows is usually enough."""
 _FEW_EDGES = 15_000
 _ATTEMPTS = 5
 _NEWTON_STEPS = 8
@@ -61,8 +63,7 @@ def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> 
         if not program.has_threshold and program.family.is_laminar:
             return rough_estimate(program, prices, temperature)
         prices = dense_prices(program, prices, temperature)
-        listed = shortlist(respond(program, prices))
-        program = program.restrict(listed, np.zeros(len(program), dtype=bool))
+        program = _listed(program, prices)
     elif can_be_sampled(program):
         if is_all_ties(program):
             prices, temperature = cooled(program, prices, temperature)
@@ -114,7 +115,17 @@ def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> 
 
 def rough_estimate(program: IntegerProgram, prices: Prices, temperature: float) -> Estimate:
     """For a dense flow, where a round of exact flows tells more than Newton's method does."""
-    return Estimate(dense_prices(program, prices, temperature), _HORIZON * temperature)
+    prices = dense_prices(program, prices, temperature)
+    if not is_all_ties(program):
+        listed = _listed(program, prices)
+        for heat in _DENSE_HEATS:
+            prices = scale_prices(listed, prices, heat * temperature)
+    return Estimate(prices, _HORIZON * temperature)
+
+
+def _listed(program: IntegerProgram, prices: Prices) -> IntegerProgram:
+    listed = shortlist(respond(program, prices))
+    return program.restrict(listed, np.zeros(len(program), dtype=bool))
 
 
 def _settle(response: Response, temperature: float) -> tuple[Response, bool]:

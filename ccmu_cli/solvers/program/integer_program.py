@@ -10,14 +10,14 @@ Every solver takes an IntegerProgram, and makes smaller ones by fixing edges.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, factorize, offsets
+from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, Tally, factorize, offsets
 from ccmu_cli.model.structure import ROOT, Forest, nest
 from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.cost_steps import CostSteps
@@ -130,6 +130,7 @@ class IntegerProgram:
     fixed_utility_size: float = 0.0
     """Σ|utility| of the edges fixed as chosen, which sets the threshold's rounding slack."""
     weighted: WeightedCounters | None = None
+    _tally: Tally = field(default_factory=Tally, repr=False, compare=False)
 
     def __len__(self) -> int:
         return len(self.item)
@@ -154,7 +155,7 @@ class IntegerProgram:
 
     @cached_property
     def counter_degree(self) -> Ints:
-        of_cells = np.bincount(self.cell, minlength=self.family.cells)
+        of_cells = self._tally.of(self.cell, self.family.cells)
         degree: Ints = (self.family.transposed @ of_cells).astype(np.int64)
         return degree
 

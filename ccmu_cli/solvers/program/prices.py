@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats, Ints, Mask, distinct, spans
+from ccmu_cli.model.arrays import Floats, Ints, Mask, distinct, no_values, spans
 from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
@@ -143,7 +143,7 @@ def respond(program: IntegerProgram, prices: Prices) -> Response:
 
 def favourites(program: IntegerProgram) -> Response:
     """Each item's most useful edges, with no regard for counters or costs."""
-    free = replace(program.with_edge_costs(np.zeros(len(program))), threshold=0.0)
+    free = replace(program.with_edge_costs(no_values(len(program))), threshold=0.0)
     return respond(free, Prices(np.zeros(len(program.steps)), utility=1.0))
 
 
@@ -196,5 +196,5 @@ def _contenders(block: Block, gain: Floats, ranks: int) -> Ints:
 
 def proves_infeasible(program: IntegerProgram, prices: Prices) -> bool:
     """With every cost set to 0, a bound above 0 shows that no assignment exists."""
-    response = respond(program.with_edge_costs(np.zeros(len(program))), prices)
+    response = respond(program.with_edge_costs(no_values(len(program))), prices)
     return response.bound > 1e3 * response.noise

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.checks.outcomes import places
-from ccmu_cli.model.arrays import Floats, Ints, Mask, spans
+from ccmu_cli.model.arrays import Floats, Ints, Mask, no_values, spans
 from ccmu_cli.model.problem import Edges, Problem
 from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.cost_steps import CostSteps
@@ -152,7 +152,7 @@ def translate(
         item=np.repeat(np.arange(len(item)), degree[item]),
         cell=problem.cells.of_edge[edge],
         utility=edges.utility[edge] if edges.utility.any() else np.zeros(len(edge)),
-        cost=np.zeros(len(edge)),
+        cost=no_values(len(edge)),
         item_low=np.maximum(problem.least_takes - pins, 0)[item],
         item_high=np.minimum(problem.takes - pins, degree)[item],
         family=family,

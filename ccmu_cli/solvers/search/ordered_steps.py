@@ -15,6 +15,7 @@ import numpy as np
 from ccmu_cli.checks.outcomes import floor_of, own_best, places
 from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.model.result import Step
+from ccmu_cli.solvers.flow.max_flow import least_overflow
 from ccmu_cli.solvers.program.divisors import common_divisor
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.settled_steps import optional_places, with_floor, with_missing_places
@@ -53,29 +54,33 @@ def most_places(start: Settled, goal: Goal, report: Report) -> Settled:
         return _settled(full, found.best, found.best is not None or found.is_infeasible)
 
     loose = with_missing_places(translation, possible)
-    level = np.maximum(-loose.edge, 0)
-    if _counting(loose.program, 1.0 * level)[0].is_flow:
-        # The places of a flow form a polymatroid, on which any falling weights give the same order.
-        aims = [np.where(level > 0, len(possible) - level, 0.0)]
-    else:
-        aims = [1.0 * (level == k) for k in np.unique(place)]
-    program, best, is_proven = loose.program, None, True
-    for done, aim in enumerate(aims):
-        search = _minimise(
-            loose, program, aim, best, goal.share(1 / min(len(aims) - done, 2)), report
-        )
-        if (best := search.best) is None:
-            return Settled(translation, None, search.is_infeasible)
-        is_proven &= search.is_optimal
-        high = program.steps.high.copy()
-        held = np.flatnonzero(np.isin(-loose.counter, level[aim > 0]) & (loose.counter < 0))
-        high[held] = program.counts(best)[held]
-        program = program.with_ranges(program.steps.low, high)
-    assert best is not None
+    best, is_proven = _fewest_idle(loose, goal, report)
+    if best is None:
+        return Settled(translation, None, is_proven)
     edges = loose.edges_of(best)
     lacking = place > places(translation.problem, edges)[translation.item[item]]
     missing = np.bincount(place[lacking], minlength=len(possible))
     return Settled(with_missing_places(translation, missing), edges, is_proven)
+
+
+def _fewest_idle(loose: Translation, goal: Goal, report: Report) -> tuple[Mask | None, bool]:
+    """The fewest idle edges for a first place, then for a second, and so on; and if proven."""
+    program, idle = loose.program, np.flatnonzero(loose.counter < 0)
+    high = np.where(loose.counter < 0, 0, program.steps.high)
+    closed = program.with_ranges(program.steps.low, high).for_most_utility()
+    if closed.is_flow:
+        return least_overflow(closed, len(idle), loose.edge < 0), True
+    best, is_proven = None, True
+    for done, counter in enumerate(idle):
+        aim, share = loose.edge == loose.counter[counter], 1 / min(len(idle) - done, 2)
+        search = _minimise(loose, program, 1.0 * aim, best, goal.share(share), report)
+        if (best := search.best) is None:
+            return None, search.is_infeasible
+        is_proven &= search.is_optimal
+        high = program.steps.high.copy()
+        high[counter] = program.counts(best)[counter]
+        program = program.with_ranges(program.steps.low, high)
+    return best, is_proven
 
 
 def highest_floor(start: Settled, goal: Goal, report: Report) -> Settled:

@@ -12,7 +12,12 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats
-from ccmu_cli.solvers.lp.first_prices import SAMPLED_EDGES, can_be_sampled, is_all_ties, may_be_slack
+from ccmu_cli.solvers.lp.first_prices import (
+    SAMPLED_EDGES,
+    can_be_sampled,
+    is_all_ties,
+    may_be_slack,
+)
 from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices, rough_estimate
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, Relaxation
 from ccmu_cli.solvers.lp.shortlist import is_dense

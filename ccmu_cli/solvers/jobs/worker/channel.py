@@ -11,12 +11,15 @@ import io
 import os
 import pickle
 import struct
+import sys
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 _LARGE_ARRAY = 2**16
 """From this many bytes, an array is written from where it lies, and not copied first."""
+_PIPE_BYTES = 2**20
 _GREETING = b"\0ccmu worker\0"
 
 
@@ -31,6 +34,12 @@ class Stage(enum.Enum):
 def open_pipe() -> tuple[io.FileIO, io.FileIO]:
     """The ends to read and to write. Unbuffered, so that a fork inherits no lock or data."""
     reading, writing = map(above_standard_streams, os.pipe())
+    if sys.platform == "linux":
+        import fcntl
+
+        # A large problem then crosses in far fewer turns of the two processes.
+        with suppress(OSError):
+            fcntl.fcntl(writing, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     return io.FileIO(reading, "r"), io.FileIO(writing, "w")
 
 
@@ -85,9 +94,9 @@ def receive(pipe: io.FileIO) -> Any:
     return pickle.loads(pickled, buffers=arrays)
 
 
-def _read(pipe: io.FileIO, size: int) -> bytearray:
-    content = bytearray(size)
-    rest = memoryview(content)
+def _read(pipe: io.FileIO, size: int) -> memoryview:
+    # NumPy neither clears the memory nor takes it in small pages.
+    content = rest = np.empty(size, dtype=np.uint8).data
     while rest:
         if not (count := pipe.readinto(rest)):
             raise EOFError
