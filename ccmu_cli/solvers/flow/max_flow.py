@@ -19,7 +19,8 @@ from ortools.graph.python import max_flow
 from ccmu_cli.model.arrays import Ints, Mask, distinct, offsets, spans
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.solvers.flow.min_cost_flow import Links
-from ccmu_cli.solvers.program.integer_program import LOAD, IntegerProgram
+from ccmu_cli.solvers.program.family import LOAD
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
 WHOLE_EDGES = 20_000
 

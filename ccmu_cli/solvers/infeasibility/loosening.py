@@ -25,7 +25,8 @@ from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
 from ccmu_cli.solvers.infeasibility.more_seats import with_more_seats
 from ccmu_cli.solvers.infeasibility.side_rules import loosen_side_rules
 from ccmu_cli.solvers.program.cost_steps import CostSteps
-from ccmu_cli.solvers.program.integer_program import Family, IntegerProgram
+from ccmu_cli.solvers.program.family import Family
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.rule_counters import one_copy_counters
 from ccmu_cli.solvers.program.settled_steps import with_floor
 from ccmu_cli.solvers.program.translation import Translation, with_counters

@@ -24,7 +24,8 @@ from ccmu_cli.solvers.local.soft_counters import (
     cost_unit,
     counter_platforms,
 )
-from ccmu_cli.solvers.program.integer_program import LOAD, IntegerProgram, expand
+from ccmu_cli.solvers.program.family import LOAD
+from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices
 from ccmu_cli.solvers.program.weighted import WeightedCounters
 

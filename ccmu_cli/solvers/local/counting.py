@@ -11,7 +11,8 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Ints, Mask, by_setting, spans
 from ccmu_cli.solvers.local.slots import nearest_edges
-from ccmu_cli.solvers.program.integer_program import LOAD, UNLABELLED, IntegerProgram
+from ccmu_cli.solvers.program.family import LOAD, UNLABELLED
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, respond
 
 _MOSTLY, _SAMPLE = 0.7, 5000

@@ -17,12 +17,8 @@ from ccmu_cli.model.arrays import Floats, Ints, Mask, no_values, spans
 from ccmu_cli.model.problem import Edges, Problem
 from ccmu_cli.solvers.program.blocks import Block
 from ccmu_cli.solvers.program.cost_steps import CostSteps
-from ccmu_cli.solvers.program.integer_program import (
-    NO_THRESHOLD,
-    UNLABELLED,
-    Family,
-    IntegerProgram,
-)
+from ccmu_cli.solvers.program.family import UNLABELLED, Family
+from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram
 from ccmu_cli.solvers.program.merged_copies import MergedCopies
 from ccmu_cli.solvers.program.rule_counters import rule_blocks
 from ccmu_cli.solvers.program.weighted import WeightedCounters

@@ -14,7 +14,8 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.solvers.program.integer_program import LOAD, NO_THRESHOLD, IntegerProgram
+from ccmu_cli.solvers.program.family import LOAD
+from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, respond
 from ccmu_cli.solvers.program.weighted import AT_ZERO
 from ccmu_cli.solvers.search.pattern_mip import PatternModel
