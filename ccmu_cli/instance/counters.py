@@ -1,4 +1,4 @@
-"""Builds the counters: every load, every group where it can matter, and every pool."""
+"""Builds a counter for each platform's load, each group that can reach it, and each pool."""
 
 from __future__ import annotations
 

@@ -57,7 +57,9 @@ def capitalised(text: str) -> str:
 
 def quoted(text: object) -> str:
     shown = str(text)
-    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+    literal = repr(shown if len(shown) <= 60 else shown[:57] + "...")
+    # A backslash is doubled only where it must be told from an escape.
+    return literal.replace("\\\\", "\\") if shown.isprintable() else literal
 
 
 def listing(names: Sequence[str], most: int = 6) -> str:

@@ -1,6 +1,10 @@
 """ccmu init: its guesses, and that what it writes solves."""
 
 import itertools
+import os
+import sys
+from collections import defaultdict
+from pathlib import Path
 
 import pytest
 import yaml
@@ -136,3 +140,36 @@ def test_an_edited_instance_is_kept(ccmu, write, tmp_path):
     for _ in range(2):
         ccmu("init", write("f.csv", FORM), "-o", "a.yaml")
     assert [path.read_text() for path in tmp_path.glob("a.old*")] == ["my edits"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize(("typed", "ranks"), [(b"\n", True), (b"what\nscores\n", None)])
+def test_a_terminal_is_asked_and_the_answer_settles_the_doubt(
+    ccmu, write, monkeypatch, typed, ranks
+):
+    write("m.csv", "Name,Lab,Field,Hall\nAna,1,2,3\nBo,3,1,2\n")
+    keyboard, terminal = os.openpty()
+    with os.fdopen(terminal) as stdin, os.fdopen(terminal, "w", closefd=False) as stderr:
+        os.write(keyboard, typed)
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "stdin", stdin)
+            patch.setattr(sys, "stderr", stderr)
+            assert ccmu("init", "m.csv", "-o", "a.yaml").code == 0
+        stderr.flush()
+        assert b"could be ranks or scores" in os.read(keyboard, 2**16)
+    os.close(keyboard)
+    instance = yaml.safe_load(Path("a.yaml").read_text())
+    assert (instance["edges"].get("ranks"), "unconfirmed" in instance) == (ranks, False)
+
+
+def test_teams_differ_by_one_and_numbers_are_evened_out(ccmu, write):
+    marks = [2.0, 2.2, 2.9, 3.0, 3.1, 3.8, 4.0]
+    rows = [f"s{k},{'FM'[k % 2]},{mark}" for k, mark in enumerate(marks)]
+    write("c.csv", "\n".join(["Name,Gender,GPA", *rows]))
+    flags = "--team-size", 3, "--balance", "gender", "--balance", "GPA"
+    assert ccmu("init", "c.csv", *flags, "-o", "a.yaml", "--json").json["doubts"] == []
+    teams = defaultdict(list)
+    for pair in ccmu("solve", "a.yaml", "--json").json["assignment"]:
+        teams[pair["platform"]].append(marks[int(pair["item"][1:])])
+    assert sorted(map(len, teams.values())) == [2, 2, 3]
+    assert all(abs(sum(team) / len(team) - 3) < 0.11 for team in teams.values())

@@ -95,6 +95,11 @@ CASES = {
     "filled down": edges(
         "fill_down: item", "item,platform,utility|a,P,2|,Q,1|b,P,3|,Q,4", "a:P=2 a:Q=1 b:P=3 b:Q=4"
     ),
+    "a separator is no delimiter": edges(
+        f"{R}, header: none, item: column 1, choices: column 2, separator: ';'",
+        "a,P;Q",
+        "a:P=2 a:Q=1",
+    ),
     "scored ranks": edges("ranks: true, scores: [9, 4]", "item,platform,utility|a,P,2", "a:P=4"),
     "words": edges(
         f"{M}, values: {{Fine: 1, 'no': forbidden}}, ignore: n/a, empty: -1",

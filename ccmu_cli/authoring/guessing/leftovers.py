@@ -1,4 +1,7 @@
-"""Names what was left unused. What looks like a wish or a rule is a doubt, and the rest a note."""
+"""Reports the tables and columns that init did not use.
+
+One that looks like a wish or a rule becomes a doubt. The others are listed in a note.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,7 @@ from ccmu_cli.authoring.guessing.parts.side_rules import is_related
 from ccmu_cli.authoring.guessing.plan import Plan
 from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, numbered, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share
+from ccmu_cli.model.phrases import quoted
 
 _WISH = ("choice", "rank", "tick", "partner", "apart", "pin")
 _RULE = ("seats", "least", "eligible", "closed", "choice", "rank")
@@ -51,9 +55,9 @@ def report_leftovers(plan: Plan, reading: Reading | None, readings: list[Reading
         ]
         if suspects:
             interview.doubt(
-                f"In {sheet}, {headings(suspects, 4)} could hold a wish or a rule, and is not "
-                "used. "
-                "If it matters, add it to the instance file; if not, run init with --ignore."
+                f"In {sheet}, {headings(suspects, 4)} could hold a wish or a rule that is not "
+                "used. If that matters, add it to the instance file. If not, run init with "
+                f"--ignore {quoted(suspects[0].ref)}{' and so on' * (len(suspects) > 1)}."
             )
         ignored = [one for one in sheet.all_fields if one not in sheet.fields]
         if unused := sorted([*free, *ignored], key=lambda one: one.number):

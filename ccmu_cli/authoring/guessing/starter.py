@@ -89,23 +89,23 @@ def _no_preferences(sheets: list[Sheet]) -> InvalidInputError:
     )
 
 
-def _name_sides(plan: Plan, item: str, platform: str) -> None:
+def _name_sides(plan: Plan, item: str, platform: str, is_person: bool = False) -> None:
     """From the headings of the two sides. The first text that has a known noun gives it."""
-    person = "person" if says(item, "name", "part_of_name", "contact") else None
+    person = "person" if is_person or says(item, "name", "part_of_name", "contact") else None
     words = {
         "item": noun_in(item, "people", "work", "hosts") or noun_in(item, "places") or person,
-        "platform": noun_in(platform, "places", "hosts", "work"),
+        "platform": noun_in(platform, "places", "hosts", "work") or "option",
     }
     plan.words |= {side: word for side, word in words.items() if word and word != side}
     if plan.words.get("item") == plan.words.get("platform"):
-        plan.words.pop("platform", None)
+        plan.words["platform"] = "option"
 
 
 def _plan_teams(plan: Plan) -> None:
     balance = plan.interview.wishes.balance
     sheet = max(plan.spare, key=lambda one: (len(one.named(balance)), one.rows))
     rows = rosters.add_people(plan, sheet)
-    _name_sides(plan, rows.heading, "")
+    _name_sides(plan, rows.heading, "", is_person=True)
     rosters.add_teams(plan, rows)
 
 
@@ -155,13 +155,9 @@ def _plan_preferences(plan: Plan, reading: Reading, readings: list[Reading]) -> 
     chooser = reading.item_heading
     if not noun_in(chooser, "people", "work", "hosts", "places"):
         chooser = noun_in(reading.sheet.title, "people") or chooser
-    if (
-        not chooser
-        and reading.item_rows
-        and any(one.kind == "email" for one in reading.item_rows.fields)
-    ):
-        chooser = "person"
-    _name_sides(plan, chooser, " ".join([*lists, reading.platform_heading, stem]))
+    _name_sides(
+        plan, chooser, " ".join([*lists, reading.platform_heading, stem]), reading.layout != "pairs"
+    )
     side_rules.add_pair_tables(plan, reading)
     add_platforms(plan, reading)
     side_rules.add_pools(plan)

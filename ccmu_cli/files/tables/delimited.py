@@ -48,7 +48,10 @@ def _read(text: str, file: str, options: TableOptions, wanted: Sequence[str]) ->
             re.sub(r"[ \t]{2,}|\t", " ", text).replace(" \n", "\n").replace("\n ", "\n").strip(" ")
         )
     head = text[: _HEAD_CHARACTERS * search_depth(options) // HEADER_SEARCH]
-    delimiter = delimiter or max(_DELIMITERS, key=lambda d: _fit(head, d, options, wanted))
+    delimiter = delimiter or max(
+        _DELIMITERS,
+        key=lambda d: (*_fit(head, d, options, wanted), d not in (options.separator or "")),
+    )
     mark = {";": ",", ",": "."}.get(delimiter)
     top = _first_rows(head, delimiter, options)
     header = locate_header(top, options, wanted)

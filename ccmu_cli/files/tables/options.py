@@ -22,6 +22,8 @@ class TableOptions:
     decimal: str | None = None
     delimiter: str | None = None
     """A space stands for any run of spaces and tabs."""
+    separator: str | None = None
+    """What parts the names within a cell, and so is unlikely to part the cells."""
     header: Sequence[int] | None = None
     """The rows of the headings, from 1. None has it found, and () says that there is none."""
     skip_rows: Sequence[tuple[int, int]] = ()

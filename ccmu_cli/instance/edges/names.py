@@ -1,4 +1,4 @@
-"""What `rename` and `ignore` do to a table's names, and how they meet a list that is known."""
+"""Applies `rename` and `ignore` to a table's names, and looks them up among the listed ids."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Puts the entries that a table holds in its place, in the list of rules, pools or sets."""
+"""Replaces each table under `rules`, `pools` and the like with the entries that it holds."""
 
 from __future__ import annotations
 

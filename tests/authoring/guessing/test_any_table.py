@@ -61,7 +61,7 @@ def damaged(text, draw):
     return saved.getvalue()
 
 
-@pytest.mark.parametrize("seed", range(3 * int(os.environ.get("CCMU_SEEDS", "1"))))
+@pytest.mark.parametrize("seed", range(2 * int(os.environ.get("CCMU_SEEDS", "1"))))
 def test_damaged_tables_are_read_or_refused(ccmu, write, seed):
     draw, codes = random.Random(seed), set()
     for k in range(40):

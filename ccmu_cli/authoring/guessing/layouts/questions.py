@@ -1,4 +1,4 @@
-"""Names the several questions of one form, and asks whether each gives a place."""
+"""For a form with several questions: names each, and asks if everyone gets a place from each."""
 
 from __future__ import annotations
 

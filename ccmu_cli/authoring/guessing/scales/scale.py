@@ -1,4 +1,4 @@
-"""The keys that give each cell its worth, and the cells that get none."""
+"""A scale: the keys, such as `values` and `ignore`, that turn cells into utilities."""
 
 from __future__ import annotations
 

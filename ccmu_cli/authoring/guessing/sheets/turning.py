@@ -1,4 +1,4 @@
-"""Tells a sheet that has a column for each person, with their choices running down it."""
+"""Detects a sheet that must be transposed, because it has a column of choices for each person."""
 
 from __future__ import annotations
 
