@@ -116,7 +116,8 @@ def _plan_two_lists(plan: Plan, readings: list[Reading]) -> bool:
     is_matched = rosters.are_matched(items, platforms)
     for reading in readings[:1]:
         others = [sheet for sheet in plan.spare if sheet is not reading.sheet]
-        is_label = is_matched and len(reading.used) <= 2
+        is_wish = share(keys_of(reading.platforms), platforms.names) > 0.5
+        is_label = is_matched and len(reading.used) <= 2 and not is_wish
         if not is_label and (
             reading.strength >= _WEAK
             or listed_in(reading.platforms, others)

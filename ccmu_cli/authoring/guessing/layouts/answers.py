@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import combinations, pairwise
 
 from ccmu_cli.authoring.guessing.layouts.reading import listed_in
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_blank, is_error
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_blank, is_error, numbered
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet
 from ccmu_cli.files.tables.column import loose_key
 
@@ -107,9 +107,18 @@ def answers_in(one: Field, others: Sequence[Sheet]) -> Answers:
         if mark not in ";\n|>,、，；┋→" and not is_code and not listed_in(names, others):
             continue
         is_listed = listed_in(names, others) and max(map(len, lists)) > 1
-        if is_listed or _names_move(lists, one.says("choice", "rank", "tick", "score")):
+        is_usual = 2 * sum(len(parts) > 1 for parts in lists) > len(lists)
+        if (
+            is_listed
+            or (is_usual and _asks_for_several(one))
+            or _names_move(lists, one.says("choice", "rank", "tick", "score"))
+        ):
             return Answers(one, mark, _whole_names(plain, others))
     return Answers(one)
+
+
+def _asks_for_several(one: Field) -> bool:
+    return one.says("rank", "choices") and not numbered(one.heading) and not one.says("comment")
 
 
 def _names_move(lists: list[list[str]], is_asked: bool) -> bool:

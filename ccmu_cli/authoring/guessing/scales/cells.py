@@ -40,7 +40,8 @@ def holds_scale_words(one: Field) -> bool:
     if one.kind != "text" or len(one.texts) > 120 or not answers:
         return False
     figures = ~np.isnan(numbers_of(answers))
-    if figures.all():
+    worded = {text for text in answers if level_of(text) is not None and not rank_in(text)}
+    if figures.all() or len(worded) > 12:
         return False
     known = sum(
         is_figure or is_scale_word(text) for text, is_figure in zip(answers, figures, strict=True)

@@ -91,7 +91,13 @@ def direction_of(
         # With points, a shorter list would lack the low numbers, not the high ones.
         lengths = [int((row > 0).sum()) for row in rows]
         is_ragged = strictness(rows) > 0.95 and sum(n < longest for n in lengths) > 0.2 * len(rows)
-        return "ranks" if (longest > 10 or is_ragged) and figures[0] > 0 else ask("ranks", "scores")
+        # Nobody lists their wishes from the worst up.
+        is_sorted = len(rows) > 2 and all((np.diff(row) > 0).all() for row in rows)
+        return (
+            "ranks"
+            if (longest > 10 or is_ragged or is_sorted) and figures[0] > 0
+            else ask("ranks", "scores")
+        )
     if figures[0] <= 0:
         # Where 0 is no answer, ranks show in there being one first choice each.
         single = sum((row == 1).sum() == 1 for row in rows) >= 0.9 * len(rows) and len(rows) > 5

@@ -236,6 +236,11 @@ def _is_heading(text: str) -> bool:
     return says(text, *_HEADING_WORDS) or bool(noun_in(text, "people", "places", "work", "hosts"))
 
 
+def _names_people(text: str) -> bool:
+    is_person = noun_in(text, "people") and not re.search(r"\d", text) and len(text) < 20
+    return is_only(text, "name", "id", "contact") or bool(is_person)
+
+
 def _shape(text: str) -> str:
     return re.sub(r"^~\w+$|\d+|(?<=[ _-])[A-Z]$", "#", text)
 
@@ -285,6 +290,12 @@ def _votes(row: Row, below: list[Row]) -> _Votes:
             votes.header += 1.5
         elif _is_outsider(cell, body, bodies):
             votes.header += 0.7
+    if bodies and _names_people(row[0]) and not any(map(_is_heading, bodies[0][:10])):
+        # The other headings may then be Project 1 and Project 2, as the cells are.
+        votes.header += len(bodies)
+    votes.header += (
+        counts_up and kind_of(row[0]) == "text" and row[1] in ("0", "1") and len(row) > 5
+    )
     figures = numbers_of([cell for cell in row[1:_WIDTH] if kind_of(cell) == "number"])
     if len(figures) > max(3, 0.7 * len(row[:_WIDTH])) and row[0] and like_numbers > 0:
         # Numbers that head columns come in order, and once each.

@@ -157,7 +157,7 @@ def find_identity(
     usable = [
         (one, merit)
         for one, merit in found
-        if len(one.names) >= (0.5 if merit > 4 else 0.7) * sheet.rows
+        if len(one.names) >= (0.5 if merit > 4 else 0.7 if merit > 2 else 0.95) * sheet.rows
     ]
     if not usable:
         if not found:

@@ -28,7 +28,7 @@ from ccmu_cli.model.phrases import quoted
 
 _CODE_PAGES = ("cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1250", "cp1254", "cp1253")
 _HEAD = 200_000
-_NAME_AND_LIST = re.compile(r'[^,;|\t:"]+:(?!\d\d\b[^,;]|//)[^:\t"]*')
+_NAME_AND_LIST = re.compile(r'[^,;|\t:"]+(?:(?<!\d):|:(?!\d\d))(?!//)[^:\t"]*')
 
 
 @dataclass(frozen=True)

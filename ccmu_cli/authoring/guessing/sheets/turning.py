@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_blank, level_of, rank_in, says
+from ccmu_cli.authoring.guessing.sheets.lexicon import is_blank, level_of, numbered, rank_in, says
 from ccmu_cli.authoring.guessing.sheets.sheet import usual_kind
 from ccmu_cli.files.tables.table import Table
 
@@ -16,7 +16,9 @@ def has_labels(table: Table) -> bool:
 
 
 def _asks_for_choices(labels: list[str]) -> bool:
-    choices = sum(says(text, "choice", "rank") or bool(rank_in(text)) for text in labels)
+    choices = sum(
+        bool(rank_in(text) or (says(text, "choice", "rank") and numbered(text))) for text in labels
+    )
     return choices >= max(2, len(labels) / 2) and len(set(labels)) == len(labels)
 
 

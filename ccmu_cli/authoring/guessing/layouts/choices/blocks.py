@@ -92,10 +92,18 @@ def find_blocks(sheet: Sheet, others: Sequence[Sheet]) -> list[Block]:
             or (one is fields[0] and sheet.rows > (7 if one.parts else 4))
         )
     ]
+    likely = {one for one in fields if one not in people and _may_name_choices(one, people)}
+    stems = {found[0] for one in likely if one.kind != "number" and (found := position_of(one))}
     candidates = [
         answers_in(one, others)
         for one in fields
-        if one not in people and _may_name_choices(one, people)
+        if one in likely
+        or (
+            one.kind == "text"
+            and (position_of(one) or [None])[0] in stems
+            and not one.says("comment")
+            and not any(map(rank_in, one.texts[:20]))
+        )
     ]
     texts = [one for one in candidates if one.field.kind != "number" or one.separator]
     clusters = _clusters(texts) + _number_runs(
@@ -142,9 +150,7 @@ def _belongs(answers: Answers, block: Block) -> bool:
     own, shares_some = position_of(answers.field), bool(answers.vocabulary & block.vocabulary)
     for member in block.members:
         other = position_of(member.field)
-        is_asked = all(one.field.says("choice", "option", "rank") for one in (answers, member))
-        is_series = len(block.members) > 1 or noun_in(member.field.heading, "places")
-        if own and other and own[0] == other[0] and (shares_some or is_asked or is_series):
+        if own and other and own[0] == other[0] and (shares_some or own[0] != "q"):
             return True
         if (
             shares_some

@@ -243,7 +243,8 @@ def _is_ticked(answers: Answers, sheet: Sheet, interview: Interview) -> bool:
     if not varies and sum(len(row) > 1 for row in answers.rows) > 8:
         return True
     options = {"ranked": "the first is the best", "ticked": "all are worth the same"}
-    order = ["ranked", "ticked"] if varies and not one.says("tick") else ["ticked", "ranked"]
+    is_likely = varies or (one.says("choices") and len(lengths) == 1)
+    order = ["ranked", "ticked"] if is_likely and not one.says("tick") else ["ticked", "ranked"]
     text = f"In {sheet}, the lists in {one} could be ranked or ticked. They are read as {order[0]}."
     return interview.ask("lists", text, {key: options[key] for key in order}) == "ticked"
 

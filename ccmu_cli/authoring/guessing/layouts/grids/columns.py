@@ -216,6 +216,32 @@ def _is_ranking(fields: list[Field]) -> bool:
     return strictness(list(np.array([one.numbers[:50] for one in fields]).T)) > 0.9
 
 
+def _strays(core: list[Field], sure: set[Field], listed: set[str]) -> list[Field]:
+    """The columns at either end that are headed unlike all the others, or hold only a flag."""
+
+    def shape(one: Field) -> str:
+        is_slot = one.says("when") and re.search(r"\d", one.heading)
+        return "slot" if is_slot else re.sub(r"\d+", "#", one.heading)
+
+    usual, count = Counter(map(shape, core)).most_common(1)[0] if core else ("", 0)
+    variety = np.median([len(one.texts) for one in core[:50]] or [0])
+
+    def is_stray(one: Field) -> bool:
+        if listed:
+            return one not in sure and len(sure) == len(listed)
+        is_flag = one.names <= {"0", "1"} and one.filled > 5 and variety > 4
+        return is_flag or (
+            count > 2 and shape(one) != usual and count > len(core) - 4 and bool(usual)
+        )
+
+    strays = [*takewhile(is_stray, core), *takewhile(is_stray, core[::-1])]
+    return (
+        []
+        if not strays or len(core) < len(strays) + 2 or (len(core) < 200 and _is_ranking(core))
+        else strays
+    )
+
+
 def _only_ranked(core: list[Field]) -> list[Field]:
     """Without the columns at either end that spoil what is otherwise a ranking in every row."""
     if not 3 < len(core) < 200 or len(core[0].column) < 4 or _is_ranking(core):
@@ -263,7 +289,8 @@ def _plain_grid(
     core = [one for one in core if one not in odd]
     if core and core[-1] in edge and _is_row_sum(core[-1], core[:-1]):
         core = core[:-1]
-    core = _only_ranked(core)
+    strays = _strays(core, sure, listed)
+    core = _only_ranked([one for one in core if one not in strays])
     run = _longest_run(sheet, core, set(cells) | _echoes(sheet.fields))
     # What is headed like an attribute in the midst of the platforms is one of them.
     inside = [
@@ -272,7 +299,7 @@ def _plain_grid(
         if run
         and run[0].number < one.number < run[-1].number
         and one not in odd
-        and not is_only(one.heading, "total", "id", "measure", "takes")
+        and not is_only(one.heading, "total", "id")
     ]
     is_apart = [one for one in core if one not in run and one not in sure and one.filled]
     if len(is_apart) >= len(run) / 2:
@@ -292,9 +319,11 @@ def _plain_grid(
     ):
         chosen.pop()
     names = {one: one.heading or str(k + 1) for k, one in enumerate(chosen)}
-    near = [one for one in described if one not in odd and one not in chosen and one.filled] + [
-        one for one in is_apart if one.filled
-    ]
+    near = [
+        one
+        for one in described + strays * (not listed)
+        if one not in odd and one not in chosen and one.filled
+    ] + [one for one in is_apart if one.filled]
     kinds = Counter(one.kind for one in names if one.filled)
     return ([Grid("", names)] if max(kinds.values(), default=0) > 1 else []), near
 

@@ -177,6 +177,9 @@ def _settle_questions(
 def _column_keys(rows: Identity, grid: Grid, is_turned: bool) -> dict[str, Any]:
     sheet = rows.sheet
     keys: dict[str, Any] = {"platform" if is_turned else "item": rows.ref}
+    if "header" not in sheet.keys and any(map(str.isdigit, grid.names.values())):
+        # Or a row of numbers would be taken for the header.
+        keys["header"] = 1
     rest = [one for one in sheet.all_fields if one not in grid.names and one not in rows.fields]
     if all(one.ref == name for one, name in grid.names.items()):
         if len(rest) < len(grid.names) and all(

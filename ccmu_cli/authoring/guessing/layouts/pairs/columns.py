@@ -122,7 +122,16 @@ def _may_be_id(one: Field, sheet: Sheet) -> bool:
     is_named = one.says("id", "name") or noun_in(one.heading, *NOUNS)
     if one.says("mix", "measure", "seats") and not is_named:
         return False
-    is_worth = one.says("score", "rank", "cost") or (one.says("choice") and one.kind == "number")
+    has_worth = any(other.says("score", "rank") for other in sheet.fields if other is not one)
+    is_worth = one.says("score", "rank", "cost") or (
+        one.says("choice")
+        and one.kind == "number"
+        and not (
+            has_worth
+            and is_only(one.heading, "choice")
+            and not one.heading.lower().startswith(("pr", "bid", "vot"))
+        )
+    )
     return not holds_scale_words(one) and not (
         is_worth and not (is_named and one.kind == "text") and not one.says("id")
     )

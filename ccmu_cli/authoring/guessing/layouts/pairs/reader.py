@@ -98,7 +98,7 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
             f"{sheet} lists {counted(again, 'pair')} again. "
             f"The {table['repeats']} row of each counts; 'repeats' can change that."
         )
-    if not item.parts and len(sheet.fields) > 4:
+    if not item.parts and not platform.parts and len(sheet.fields) > 4:
         interview.doubt(
             f"{sheet} has no headings, so it is only a guess: {summary.partition('. ')[0]}. "
             "If that is wrong, change 'item', 'platform' and 'utility'."
@@ -108,7 +108,13 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
         one for one in sheet.fields if one not in used and words_of(one.heading) != "topic score"
     ]
     scores = [one for one in rest if one.kind == "number" and one.says("score")]
-    if worth and (rivals := [one for one in scores if not follows(one, worth)]):
+    if worth and (
+        rivals := [
+            one
+            for one in scores
+            if not any(follows(one, other) for other in (worth, item, platform))
+        ]
+    ):
         interview.doubt(
             f"In {sheet}, the worth of a pair is read from {worth}, and not from "
             f"{headings(rivals)}. "
