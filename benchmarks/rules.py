@@ -143,7 +143,7 @@ def _race(name: str, instance: dict[str, Any], profile: str | None, seed: int, c
     print_row(name, profile or "most utility", seed, f"{seconds:.2f}", *cells, ratio)
 
 
-def closing(seeds: Sequence[int] = SEEDS, cap: float = 30) -> None:
+def closing(seeds: Sequence[int] = SEEDS, cap: float = 20) -> None:
     title = "Teams that may stay closed, in seconds to a proof"
     print_header(title, "Family", "Aim", "Seed", "ccmu", "HiGHS", "CP-SAT", "Ratio")
     ccmu.solve(closable(40, 10, 7, 0))  # Starts the worker, as a peer's imports are not timed.

@@ -19,6 +19,14 @@ from ccmu_cli.solvers.search.exact_search import Goal, Search
 
 _Change = tuple[str, str, Loosening]
 """The rule's key, whom or what it concerns, and the change."""
+_RULES = {
+    "together": "Keeping these together",
+    "apart": "Keeping these apart",
+    "or_none": "The choice between a minimum and nobody",
+    "sum": "The limit on a total",
+    "excess": "The limit on an average",
+    "item_rules": "The limit on each one's places",
+}
 
 
 def loosen_side_rules(
@@ -59,7 +67,8 @@ def loosen_side_rules(
             high = np.where(broken, np.maximum(rows.high, values), rows.high)
             kept.append(replace(rows, low=low, high=high))
     obstacles = [
-        f"'{key}' stands in the way, for {listing(list(dict.fromkeys(names)))}."
+        f"{_RULES[key]} ('{key}') cannot hold with the other rules: "
+        f"{listing(list(dict.fromkeys(names)))}."
         for key, names in subjects.items()
     ]
     return (
