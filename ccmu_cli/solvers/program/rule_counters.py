@@ -138,12 +138,12 @@ def _meetings(problem: Problem, edges: Ints, sets: Ragged) -> tuple[Ints, Ints, 
 
 
 def _sums(problem: Problem, edges: Ints, real: Ints) -> Iterator[RuleBlock]:
-    item, platform = problem.edges.item[edges[real]], problem.edges.platform[edges[real]]
     every = np.arange(len(problem.platforms))
     for number, rule in enumerate(problem.sums):
-        adds = rule.weights[item] != 0
+        adds = real[(rule.weights != 0)[problem.edges.item][edges[real]]]
+        weight = rule.weights[problem.edges.item[edges[adds]]]
         rows = WeightedCounters.of(
-            len(edges), len(every), real[adds], platform[adds], rule.weights[item[adds]],
+            len(edges), len(every), adds, problem.edges.platform[edges[adds]], weight,
             low=rule.minimum, high=rule.maximum, slack=ROUNDING * np.abs(rule.weights).sum(),
             waiver=np.where(rule.or_none, AT_ZERO, NEVER), curve=rule.cost, curves=rule.costs,
             platform=every, least_cost=rule.least_cost, first=rule.reach[0], last=rule.reach[1],

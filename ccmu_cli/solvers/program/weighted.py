@@ -57,10 +57,13 @@ class WeightedCounters:
         cls, edges: int, count: int, edge: Ints, counter: Ints, weight: Floats | float, **given: Any
     ) -> WeightedCounters:
         """From a list of entries. Each field that is given may be one value for all."""
-        order = np.argsort(edge, kind="stable")
-        weights = np.broadcast_to(weight, len(edge)).astype(float)
-        starts = offsets(np.bincount(edge, minlength=edges))
-        matrix = sparse.csr_array((weights[order], counter[order], starts), shape=(edges, count))
+        # A large roster has an entry for every edge, already in order, so copies count.
+        order = np.argsort(edge, kind="stable") if (edge[1:] < edge[:-1]).any() else slice(None)
+        weights = weight[order] if isinstance(weight, np.ndarray) else np.full(len(edge), weight)
+        index = np.int32 if max(edges, count, len(edge)) < 2**31 else np.int64
+        starts = offsets(np.bincount(edge, minlength=edges)).astype(index)
+        parts = weights.astype(float, copy=False), counter[order].astype(index), starts
+        matrix = sparse.csr_array(parts, shape=(edges, count))
         usual = {
             "held": 0.0, "low": -np.inf, "high": np.inf, "slack": 0.0, "waiver": NEVER,
             "batches": 1, "fine": np.inf, "curve": -1, "platform": 0, "least_cost": 0.0,
@@ -145,7 +148,7 @@ class WeightedCounters:
         is_filled = (self.waiver == WHEN_EMPTY) & (fixed.astype(float) @ self.members > 0)
         return replace(
             self,
-            matrix=self.matrix[np.flatnonzero(free)],
+            matrix=self.matrix if free.all() else self.matrix[np.flatnonzero(free)],
             held=self.values(fixed),
             waiver=np.where(is_filled, NEVER, self.waiver),
         )
