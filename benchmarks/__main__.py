@@ -3,7 +3,7 @@
 import os
 import sys
 
-from benchmarks import conferences, growth, paper, races, rules, searches, teams
+from benchmarks import conferences, growth, paper, races, rules, searches, shapes, teams
 
 GENERATED = [
     races.lp,
@@ -12,6 +12,7 @@ GENERATED = [
     rules.closing,
     rules.floors,
     conferences.conferences,
+    shapes.shapes,
     growth.scale,
     growth.reading,
     growth.stopping,

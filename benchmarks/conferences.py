@@ -120,8 +120,14 @@ def conferences(names: Sequence[str] = (), seeds: Sequence[int] = ()) -> None:
             print_row(name, seed, f"{peer:.2f}", *[*cells, ""][:2])
 
 
+def start_worker() -> None:
+    """Imports are not timed for a peer, so those of ccmu's worker are made beforehand."""
+    ccmu.solve({"items": ["a"], "platforms": ["p"], "edges": [["a", "p", 1]], "threshold": "max"})
+
+
 def _race(problem: Problem, threshold: str, most: float | None, peer: float) -> str:
     """The whole call is timed: the search, the checker and the certificate."""
+    start_worker()
     started = time.perf_counter()
     result = ccmu.solve(problem, threshold=threshold, time_limit=120)
     seconds = time.perf_counter() - started

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 from ccmu_cli.authoring.draft import Draft
 from ccmu_cli.authoring.generator import Recipe, generate
 
-Family = Callable[[int], Draft]
+
+class Family(Protocol):
+    def __call__(self, edges: int, seed: int = 0) -> Draft: ...
 
 
 def family(
@@ -21,10 +22,10 @@ def family(
 ) -> Family:
     """`seats` is each platform's capacity over its even share of the items."""
 
-    def make(edges: int) -> Draft:
+    def make(edges: int, seed: int = 0) -> Draft:
         items = edges // 10
         platforms = max(items // per_platform, 3) if per_platform else 10
-        draft = generate(Recipe(items, platforms, **(recipe or {})))
+        draft = generate(Recipe(items, platforms, seed=seed, **(recipe or {})))
         capacity = None if seats is None else [math.ceil(seats * items / platforms)] * platforms
         return replace(draft, settings=draft.settings | settings, capacity=capacity)
 

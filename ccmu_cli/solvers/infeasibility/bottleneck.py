@@ -46,8 +46,12 @@ class _Cut:
         return self.needs.places - self.room.places - self.edges
 
     @property
+    def counters(self) -> int:
+        return len(self.needs.counters) + len(self.room.counters)
+
+    @property
     def size(self) -> int:
-        return sum(len(side.items) + len(side.counters) for side in (self.needs, self.room))
+        return self.counters + len(self.needs.items) + len(self.room.items)
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,8 @@ class Bottleneck:
         pins = " Pinned pairs are counted out." * bool(len(self.translation.pinned))
         lack = counted(flow.shortfall, "place")
         reasons = [f"The shortfall is {lack}. {capitalised(_describe(problem, whole))}{pins}"]
-        part = min(self._parts(), key=lambda cut: cut.size, default=whole)
+        parts = (cut for cut in self._parts() if cut.counters <= whole.counters / 2)
+        part = min(parts, key=lambda cut: cut.size, default=whole)
         if whole.size > _FEW and part.size <= whole.size / 2:
             reasons.append(f"For example, {_describe(problem, part)}")
         return reasons

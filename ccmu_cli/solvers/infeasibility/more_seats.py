@@ -38,15 +38,18 @@ def with_more_seats(bottleneck: Bottleneck) -> tuple[Translation, Ints] | None:
     loads = count(problem, translation.edges_of(flow.chosen))[:platforms]
     low = steps.low.copy()
     low[:platforms] = np.maximum(low[:platforms], loads - pins[:platforms])
-    extra, edges = -(-flow.shortfall // np.count_nonzero(room[:platforms])), flow.edges
-    while True:
+    # The seats are spread as evenly as they can be: bisect on the most that one platform gains.
+    least, most = -(-flow.shortfall // np.count_nonzero(room[:platforms])), int(room.max())
+    extra, edges, found = least, flow.edges, None
+    while least <= most:
         high = steps.high + np.minimum(room, extra)
         wider = circulate(replace(flow.program, steps=CostSteps.free(low[kept], high[kept])), edges)
-        if not wider.shortfall:
-            return _if_least(translation, wider.chosen, high, flow.shortfall)
-        if extra >= room.max():
-            return None
-        extra, edges = 2 * extra, wider.edges
+        if wider.shortfall:
+            least = extra + 1
+        else:
+            most, found = extra - 1, (wider.chosen, high)
+        extra, edges = min((least + most) // 2, 2 * extra), wider.edges
+    return found and _if_least(translation, *found, flow.shortfall)
 
 
 def _if_least(

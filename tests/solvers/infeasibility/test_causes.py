@@ -52,6 +52,7 @@ def test_the_whole_shortfall_comes_first_and_then_a_part_of_it():
     assert whole.endswith("which have 24 seats.")
     assert part.startswith("For example, ")
     assert sum(change.new - change.old for change in result.loosening) == 62
+    assert max(change.new for change in result.loosening) == 16
 
 
 @pytest.mark.parametrize(
