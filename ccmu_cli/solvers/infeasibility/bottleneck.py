@@ -112,10 +112,16 @@ class Bottleneck:
         ends = tail[inner].astype(np.int32), head[inner].astype(np.int32)
         graph = sparse.csr_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes))
         for forward, starts in ((True, head[tail == nodes]), (False, tail[head == nodes + 1])):
-            for start in starts[:_STARTS]:
+            for _ in range(_STARTS):
+                if not len(starts):
+                    break
                 inside = np.full(nodes, not forward)
-                inside[breadth_first_order(graph if forward else graph.T, start)[0]] = forward
+                inside[breadth_first_order(graph if forward else graph.T, starts[0])[0]] = forward
                 yield self._cut(inside)
+                # The next start is one that shares no counter with this part, if there is one.
+                is_near = np.zeros(nodes, dtype=bool)
+                is_near[ends[not forward][inside[ends[forward]] == forward]] = True
+                starts = starts[1:][np.argsort(is_near[starts[1:]], kind="stable")]
 
     def _cut(self, inside: Mask) -> _Cut:
         flow, items = self.flow, self.translation.item

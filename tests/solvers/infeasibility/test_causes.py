@@ -50,7 +50,7 @@ def test_the_whole_shortfall_comes_first_and_then_a_part_of_it():
     assert whole.startswith("The shortfall is 62 places. 43 students (s00, ")
     assert "need 86 places and can only go to 7 classes" in whole
     assert whole.endswith("which have 24 seats.")
-    assert part.startswith("For example, ")
+    assert part.startswith("For example, 3 students (s40, s41 and s42) need 6 places")
     assert sum(change.new - change.old for change in result.loosening) == 62
     assert max(change.new for change in result.loosening) == 16
 
