@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Floats
+from ccmu_cli.model.arrays import Floats, Mask
 from ccmu_cli.solvers.lp.first_prices import (
     SAMPLED_EDGES,
     can_be_sampled,
@@ -19,7 +19,7 @@ from ccmu_cli.solvers.lp.first_prices import (
     may_be_slack,
 )
 from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices, rough_estimate
-from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, Relaxation
+from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, Relaxation, relax
 from ccmu_cli.solvers.lp.shortlist import is_dense
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, respond
@@ -104,30 +104,39 @@ def _cheapest(search: Search, estimate: Estimate | None) -> Search:
 
 
 def _at_the_top(search: Search, most: Search) -> Estimate | None:
+    program, root = search.program, most.root
+    if root is None or program.weighted is not None or most.best is None:
+        return None
+    if prices := _cheapest_of_the_most(search, root, most.best):
+        return prices
+    # A high price of utility magnifies the flows' rounding, which a narrow subproblem takes out.
+    error = most.cost - root.response.bound
+    if -most.cost > program.threshold + most.tolerance or not 0 < error <= most.tolerance:
+        return None
+    sharper = relax(most.program, Estimate(root.prices, 100 * error, root.response))
+    return sharper and _cheapest_of_the_most(search, sharper, most.best)
+
+
+def _cheapest_of_the_most(search: Search, most: Relaxation, useful: Mask) -> Estimate | None:
     program, spare = search.program, 1e-9 * search.program.utility_scale
-    if (
-        most.root is None
-        or program.weighted is not None
-        or most.best is None
-        or -most.root.response.bound > program.threshold + spare + most.root.response.noise
-    ):
+    if -most.response.bound > program.threshold + spare + most.response.noise:
         return None
     # In a large program, only the edges that lose little utility are worth a second look.
-    near = most.root.response.within(_NEAR * program.utility_scale)
-    near |= most.root.response.chosen != most.best
-    core, best = program.restrict(near, most.best), most.best[near]
-    scarcity = _scarcity(program, most.root)
+    near = most.response.within(_NEAR * program.utility_scale)
+    near |= most.response.chosen != useful
+    core, best = program.restrict(near, useful), useful[near]
+    scarcity = _scarcity(program, most)
     response = respond(core.with_edge_costs(-core.utility), Prices(scarcity))
     free = (response.regret <= spare) | (response.chosen != best)
-    useful = no_regret(response, free, best, spare)
-    costed = core.restrict(free, best).with_ranges(useful.steps.low, useful.steps.high)
+    face = no_regret(response, free, best, spare)
+    costed = core.restrict(free, best).with_ranges(face.steps.low, face.steps.high)
     inner = replace(
-        costed, item_low=useful.item_low, item_high=useful.item_high, threshold=NO_THRESHOLD
+        costed, item_low=face.item_low, item_high=face.item_high, threshold=NO_THRESHOLD
     )
     cheapest = Search(inner, search.goal).run()
     if cheapest.root is None or cheapest.best is None:
         return None
-    search.offer(expand(near, most.best, expand(free, best, cheapest.best)))
+    search.offer(expand(near, useful, expand(free, best, cheapest.best)))
 
     # Paid enough, utility keeps every item and counter to the choices that lose none.
     own, least = cheapest.root.prices.counters, cheapest.root.bound - cheapest.tolerance / 20
@@ -135,7 +144,7 @@ def _at_the_top(search: Search, most: Search) -> Estimate | None:
     for priced in (core, program):
         for _ in range(_RAISES):
             paid = respond(priced, Prices(own + price * scarcity, price))
-            if paid.bound >= least - max(paid.noise, price * most.root.response.noise):
+            if paid.bound >= least - max(paid.noise, price * most.response.noise):
                 break
             price *= 4
         else:
