@@ -225,6 +225,14 @@ def test_a_large_class_with_every_kind_of_rule_is_proven():
     assert ccmu.solve(instance).status == "optimal"
 
 
+def test_trades_alone_grant_the_few_wishes_of_a_large_class():
+    instance = team_class(400, 5, [2], 1) | {"threshold": "max"}
+    instance["edges"] = [[f"s{k}", f"t{7 * k % 80}", 1] for k in range(60)]
+    program = translate(ccmu.load(instance), 0).program.for_most_utility()
+    found = Swaps(program, Prices.zero(program), deal(program)).run(math.inf, -60, 5, math.inf)
+    assert program.utility_of(found) == 60
+
+
 def test_grades_are_evened_out_and_majors_spread():
     instance = graded_class(105, 5, 0)
     items, teams = {item["id"]: item for item in instance["items"]}, defaultdict(list)

@@ -42,6 +42,16 @@ def is_indifferent(program: IntegerProgram) -> bool:
     )
 
 
+def rare_wishes(program: IntegerProgram) -> Ints:
+    """The edges that are better than their item's worst, if most edges are not."""
+    is_wished = np.zeros(len(program), dtype=bool)
+    if not is_indifferent(program):
+        is_wished |= program.utility > program.per_item(np.minimum, program.utility)[program.item]
+        is_wished |= program.cost < program.per_item(np.maximum, program.cost)[program.item]
+    wished = np.flatnonzero(is_wished)
+    return wished if len(wished) < (1 - _MOSTLY) * len(program) else wished[:0]
+
+
 def overfull_group(program: IntegerProgram, chosen: Mask) -> Prices | None:
     """Prices that speak against a group, or the loads, with more members than seats, or fewer."""
     assert program.family.group is not None

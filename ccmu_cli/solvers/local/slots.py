@@ -8,7 +8,7 @@ from ccmu_cli.model.arrays import Ints, Mask, offsets, spans
 from ccmu_cli.solvers.local.soft_counters import NO_EDGE
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
-_NUDGE, _DRIFT, _MOST_LACK = 2.5e-3, 5e-5, 10
+_NUDGE, _DRIFT, _CLIMB, _MOST_LACK = 2.5e-3, 5e-5, 5e-4, 10
 
 
 class Slots:
@@ -55,6 +55,7 @@ class UtilityPrice:
         self._step = (
             float(np.quantile(differences, 0.2)) if len(differences) else program.utility_scale
         )
+        self._is_guess = not price
         self._rate = haste * unit / self._step
         self.slack = program.greatest_utility_slack / 2 if program.has_threshold else 0.0
 
@@ -63,7 +64,9 @@ class UtilityPrice:
 
     def after(self, utility: float) -> float:
         lack = max(-_MOST_LACK, min((self._threshold - utility) / self._step, _MOST_LACK))
-        self._price = max(self._price + _DRIFT * self._rate * lack, 0.0)
+        # With no price from an LP, it climbs fast for as long as utility is far short.
+        drift = _CLIMB if self._is_guess and lack == _MOST_LACK else _DRIFT
+        self._price = max(self._price + drift * self._rate * lack, 0.0)
         return max(self._price + _NUDGE * self._rate * lack, 0.0)
 
 

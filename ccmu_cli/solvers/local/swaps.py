@@ -17,6 +17,7 @@ from itertools import combinations
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, offsets
+from ccmu_cli.solvers.local.counting import rare_wishes
 from ccmu_cli.solvers.local.slots import Slots, UtilityPrice, nearest_edges, uncontested
 from ccmu_cli.solvers.local.soft_counters import (
     NO_EDGE,
@@ -71,6 +72,7 @@ class Swaps:
         self._rows_a_pair = 20.0
         self._steps = self._idle_steps = 0
         self._home = counter_platforms(program) % (self._nowhere + 1)
+        self._wished = rare_wishes(program)
         self.restart(start)
 
     def restart(self, start: Mask) -> None:
@@ -174,11 +176,10 @@ class Swaps:
         is_optional = program.item_low[item] < program.item_high[item]
         pick = random.integers(program.degree[item] + is_optional)
         aim = np.where(pick < program.degree[item], program.first_edge[item] + pick, NO_EDGE)
-        if len(mending := self._counters.mending_edges(broken, random)):
-            mending = random.permutation(mending)[: pairs // 2]
+        if len(aimed := self._aimed_edges(broken, pairs // 2)):
             turn_of = np.zeros(len(slots.first), dtype=np.int64)
             turn_of[slots.item[listed]] = np.arange(len(listed))
-            leader[: len(mending)], aim[: len(mending)] = turn_of[program.item[mending]], mending
+            leader[: len(aimed)], aim[: len(aimed)] = turn_of[program.item[aimed]], aimed
         ends = np.column_stack((platform[leader], self._platforms(aim)))[:, :, None]
 
         rank = np.arange(min(int(sizes.max()), _LOOKED_AT))
@@ -196,6 +197,12 @@ class Swaps:
         kept = np.argsort(~is_possible, axis=2, kind="stable")[:, :, :traders]
         slot, new = (np.take_along_axis(part, kept, 2) for part in (slot, new))
         return _Moves(slot, new, np.take_along_axis(is_possible, kept, 2))
+
+    def _aimed_edges(self, broken: Ints, most: int) -> Ints:
+        """Edges that chance would seldom try: those that mend a rule, then those wished for."""
+        mending = self._random.permutation(self._counters.mending_edges(broken, self._random))
+        wished = self._random.permutation(self._wished[~self._chosen[self._wished]])
+        return np.append(mending, wished)[:most]
 
     def _rows(self, moves: _Moves) -> _Rows:
         pairs, _, traders = moves.slot.shape

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.result import relative_gap
 from ccmu_cli.solvers.local.annealing import Schedule, anneal
 from ccmu_cli.solvers.local.swaps import Swaps
 from ccmu_cli.solvers.lp.relaxation import Relaxation
@@ -26,6 +27,7 @@ _MANY_FRACTIONS, _MANY_EDGES = 100, 300
 _FIRST_STEPS, _MOST_STEPS = 30, 240
 _FIRST_WORK, _USUAL_WORK, _WORK_AN_EDGE = 1e7, 6e7, 1e4
 _WARMTHS = (1.0, 1.0, 1.0, 1.2, 0.85, 1.0, 2.0, 1.0, 0.5)
+_POOR_GAP = 0.1
 _FIRST_TURNS = 2
 """Before the LP of the weighted counters, which can take long."""
 _PATIENCE = 4
@@ -53,10 +55,11 @@ class LocalRounds:
         if not self.applies or len(program) <= _MANY_EDGES or search.is_done:
             return
         is_hard = program.weighted is not None and self._is_hard(relaxation)
-        if search.best is None or is_hard:
+        is_poor = search.best is None or relative_gap(search.cost, search.bound) > _POOR_GAP
+        if search.best is None or is_hard or (is_poor and program.weighted is not None):
             swaps = Swaps(program, self._prices(relaxation), self._rounded(relaxation))
-            search.offer(swaps.repair(_FIRST_STEPS, self._deadline))
-            self._swaps, self._known = swaps, search.best
+            self._swaps, self._known = swaps, swaps.repair(_FIRST_STEPS, self._deadline)
+            search.offer(self._known)
         while is_hard and self._turns < _FIRST_TURNS and not search.is_done:
             self._take_turn(relaxation)
 

@@ -32,6 +32,7 @@ _FIRST_PATTERN_WORK, _MOST_PATTERN_WORK = 5e6, 2e8
 _FIRST_EFFORT = Effort(edges=1000, nodes=200)
 _LARGE = 600_000
 """In edges. A larger roster has too many patterns."""
+_BRISK = 0.1
 _EDGES_A_ROUND = 1000
 """With no patterns to go by, the LP takes over after a few rounds, and one more for this many."""
 
@@ -58,14 +59,18 @@ class RosterSearch:
         if search.best is None:
             self._repair()
         self._raise_bound()
-        if not search.is_done:
-            self._use_holes()
         has_wishes, rounds = not is_indifferent(program), 0
+        if not search.is_done:
+            self._use_holes(has_wishes)
         while not (search.is_optimal or search.is_infeasible) and search.seconds_left > 0:
             before = search.cost
             self._trade(min(_FIRST_STEPS * 2 ** min(rounds, 9), _MOST_STEPS, len(program) // 4))
-            if search.is_done or has_wishes:
+            # With wishes the LP does better, as soon as the trades slow down.
+            is_slow = not before - search.cost > _BRISK * (search.cost - search.bound)
+            if search.is_done or (has_wishes and is_slow):
                 break
+            if has_wishes:
+                continue
             # These two take long on a large roster, so they wait until the trades are stuck.
             if search.cost == before or len(program) < _LARGE:
                 search.divisor = search.divisor or cost_divisor(program)
@@ -93,10 +98,10 @@ class RosterSearch:
         deadline = time.monotonic() + self._search.seconds_left
         self._search.offer(self._swaps.repair(steps, deadline))
 
-    def _use_holes(self) -> None:
+    def _use_holes(self, has_wishes: bool) -> None:
         prices, seconds = self._response.prices, self._search.seconds_left
         self._hole_cost, start = settle_holes(self._program, prices, seconds)
-        if start is not None:
+        if start is not None and not has_wishes:
             self._swaps.restart(start)
             self._repair()
         if start is not None or self._hole_cost:
