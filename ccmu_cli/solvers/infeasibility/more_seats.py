@@ -6,6 +6,7 @@ give than a seat. So an assignment that overfills the platforms by exactly the s
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +40,7 @@ def with_more_seats(bottleneck: Bottleneck) -> tuple[Translation, Ints] | None:
     low = steps.low.copy()
     low[:platforms] = np.maximum(low[:platforms], loads - pins[:platforms])
     # The seats are spread as evenly as they can be: bisect on the most that one platform gains.
-    least, most = -(-flow.shortfall // np.count_nonzero(room[:platforms])), int(room.max())
+    least, most = math.ceil(flow.shortfall / np.count_nonzero(room[:platforms])), int(room.max())
     extra, edges, found = least, flow.edges, None
     while least <= most:
         high = steps.high + np.minimum(room, extra)

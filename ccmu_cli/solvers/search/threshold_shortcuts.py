@@ -114,7 +114,7 @@ def _at_the_top(search: Search, most: Search) -> Estimate | None:
     if -most.cost > program.threshold + most.tolerance or not 0 < error <= most.tolerance:
         return None
     sharper = relax(most.program, Estimate(root.prices, 100 * error, root.response))
-    return sharper and _cheapest_of_the_most(search, sharper, most.best)
+    return _cheapest_of_the_most(search, sharper, most.best) if sharper else None
 
 
 def _cheapest_of_the_most(search: Search, most: Relaxation, useful: Mask) -> Estimate | None:
