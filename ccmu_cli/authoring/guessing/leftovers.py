@@ -7,10 +7,13 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
 from ccmu_cli.authoring.guessing.layouts.answers import is_answer
 from ccmu_cli.authoring.guessing.layouts.reading import Reading
 from ccmu_cli.authoring.guessing.parts.side_rules import is_related
 from ccmu_cli.authoring.guessing.plan import Plan
+from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words
 from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, noun_in, numbered, words_of
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, keys_of, share
 from ccmu_cli.model.phrases import quoted
@@ -42,6 +45,7 @@ def report_leftovers(plan: Plan, reading: Reading | None, readings: list[Reading
             one
             for one in free[:300]
             if one in rivals
+            or _follows_choices(one, sheet, reading)
             or (
                 reading
                 and sheet is reading.sheet
@@ -102,6 +106,21 @@ def skip_overflow(plan: Plan, reading: Reading | None) -> None:
             )
 
 
+def _follows_choices(one: Field, sheet: Sheet, reading: Reading | None) -> bool:
+    """With no heading, a partly filled column right after the choices may be one more."""
+    if reading is None or reading.sheet is not sheet or reading.layout != "choices" or one.parts:
+        return False
+    is_next = one.number == max(other.number for other in reading.used) + 1
+    return (
+        is_next
+        and one.kind == "text"
+        and one.filled < sheet.rows
+        and len(one.texts[0]) < 60
+        and any(map(is_answer, one.texts))
+        and not holds_scale_words(one)
+    )
+
+
 def _looks_like_rule(one: Field) -> bool:
     return (
         (one.says(*_RULE, "ban") or is_only(one.heading, "active"))
@@ -147,7 +166,7 @@ def _looks_like_wish(one: Field, sheet: Sheet, items: set[str], platforms: set[s
     ):
         return True
     if not one.parts and sheet.keys.get("header") == "none" and one.is_whole:
-        return 1 < len(answers) < 12 and not one.is_unique
+        return len(answers) > 1 and float(np.nanmax(one.numbers)) <= 10 and not one.is_unique
     if one.kind != "text" or one.is_unique:
         return False
     return share(answers, items) > 0.6 and one.filled < sheet.rows

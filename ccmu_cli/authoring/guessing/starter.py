@@ -72,7 +72,9 @@ def _check_named_columns(sheets: list[Sheet], names: list[str]) -> None:
 def _no_preferences(sheets: list[Sheet]) -> InvalidInputError:
     for sheet in sheets:
         first, *rest = sheet.fields[:20] or sheet.all_fields
-        named = [one for one in rest if one.kind == "text" and share(one.names, first.names) > 0.8]
+        named = [
+            one for one in rest if one.kind == first.kind and share(one.names, first.names) > 0.7
+        ]
         if first.is_unique and len(named) > 1:
             message = "The rows name each other, and ccmu gives people places, not partners."
             fix = (

@@ -108,6 +108,7 @@ def add_takes(plan: Plan, reading: Reading | None) -> None:
         for one in counts
         if (one.says("takes", "seats", "least") and not one.says("measure", "id", "group", "score"))
         or (one.says("takes") and "number of" in one.heading.lower())
+        or (one.heading.startswith("#") and noun_in(one.heading, "places", "work"))
     ]
     least = next((one for one in named if one.says("least")), None)
     if not (most := next((one for one in named if one is not least), None)):
@@ -226,6 +227,6 @@ def group_columns(plan: Plan) -> list[Field]:
         and not one.says("choice", "rank", "tick", "partner", "outcome", "comment")
         and 2 <= len(one.names) <= most
         and 2 * one.filled > sheet.rows
-        and (one.kind != "number" or one.is_whole)
+        and (one.kind != "number" or (one.is_whole and ":" not in one.heading))
     ]
     return sorted(few, key=lambda one: (not one.says("mix"), len(one.names)))

@@ -63,6 +63,12 @@ def add_seats(plan: Plan, rows: Identity, offered_as: Mapping[str, str]) -> None
         remark += f", with {counted(given, 'seat')} {'where it gives none' if seats else 'each'}"
     plan.has_seats = given is not None or (seats is not None and seats.filled == sheet.rows)
     plan.put("platforms", table, f"{remark}.")
+    if seats and least and (least.numbers > seats.numbers).any():
+        name = rows.column[int(np.argmax(least.numbers > seats.numbers))]
+        plan.interview.doubt(
+            f"In {sheet}, {some([name])} has more under {least} than under {seats}, so it can "
+            "take nobody. Check that the two are the right way round."
+        )
     if rows.repeats:
         _settle_repeats(plan, rows, table, seats)
     _close_inactive(plan, sheet, table)

@@ -227,6 +227,7 @@ def shared_labels(first: list[Field], second: list[Field]) -> tuple[Answers, Ans
             if (
                 "time" in (own.kind, other.kind)
                 or any(one.kind == "number" and not one.is_whole for one in (own, other))
+                or (own.kind == "number" and own.says("measure"))
                 or own.is_prose
                 or other.is_prose
                 or max(len(own.texts), len(other.texts)) > 2000

@@ -41,13 +41,26 @@ def holds_scale_words(one: Field) -> bool:
         return False
     figures = ~np.isnan(numbers_of(answers))
     worded = {text for text in answers if level_of(text) is not None and not rank_in(text)}
-    if figures.all() or len(worded) > 12:
+    are_lists = sum(bool(re.search(r"\w[;|]\w", text)) for text in worded) > len(worded) / 2
+    if figures.all() or len(worded) > 12 or are_lists:
         return False
     known = sum(
         is_figure or is_scale_word(text) for text, is_figure in zip(answers, figures, strict=True)
     )
     is_few = len(one.texts) <= 5 and known > figures.sum()
-    return known >= 0.7 * len(answers) or (is_few and known >= 0.4 * len(answers))
+    return known >= 0.7 * len(answers) or (
+        is_few and known >= 0.4 * len(answers) and not _is_one_name(one, worded)
+    )
+
+
+def _is_one_name(one: Field, worded: set[str]) -> bool:
+    """`Free Speech` among other titles makes no scale."""
+    return (
+        len(worded) == 1
+        and len(one.texts) > 2
+        and " " in min(worded)
+        and bool(level_of(min(worded)))
+    )
 
 
 def is_tick_box(one: Field) -> bool:

@@ -17,6 +17,8 @@ _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af]")
 _ORDINAL_ENDING = re.compile(r"(?<=\d) (?:st|nd|rd|th|er|ere|re|e|eme|nde|a|o|te|de|ste)\b")
 _SPELT = {"one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "i": 1, "ii": 2, "iii": 3, "iv": 4}
 _COUNT = re.compile(r"\b(?:top|of|best|to|max|out of) \d+\b(?! (?:st|nd|rd|th)\b)")
+_ASIDE = re.compile(r"\((?:[^\s()]+\s+){4,}[^()]*\)")
+"""The "not" in a long remark in brackets makes no ban."""
 _LONGEST = 400
 
 LEVELS = ("ban", "worst", "poor", "maybe", "yes", "preferred", "best")
@@ -51,7 +53,12 @@ def _pattern(section: str, concept: str) -> re.Pattern[str]:
 
 def says(text: str, *concepts: str) -> bool:
     """Whether a heading holds a word for one of these concepts."""
-    return any(_pattern("headings", concept).search(words_of(text)) for concept in concepts)
+    return any(
+        _pattern("headings", concept).search(
+            words_of(_ASIDE.sub("", text) if concept == "ban" else text)
+        )
+        for concept in concepts
+    )
 
 
 def is_only(text: str, *concepts: str) -> bool:

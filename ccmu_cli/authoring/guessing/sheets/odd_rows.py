@@ -12,6 +12,7 @@ from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
     is_error,
     is_only,
+    level_of,
     noun_in,
     says,
     words_of,
@@ -92,6 +93,7 @@ def odd_rows(
         elif (
             is_only(label, "total")
             or (is_last and says(label, "total") and has_only_figures)
+            or (len(figures) > 2 and has_only_figures and _are_worded(table, first, figures))
             or (is_last and not row[0] and _adds_up(table, first, k, figures))
         ):
             what = "it holds totals"
@@ -163,6 +165,14 @@ def _limit_named(label: str) -> str | None:
     if rest and not all(says(word, "seats", "least") for word in words):
         return None
     return "min" if says(label, "least") else "capacity" if says(label, "seats") else None
+
+
+def _are_worded(table: Table, first: int, figures: dict[int, str]) -> bool:
+    """Whether these columns otherwise hold words such as Yes, which a row of numbers counts."""
+    columns = [table.columns[table.column_numbers.index(number)] for number in list(figures)[:20]]
+    rows = range(first, min(max(len(table.rows) - _END, first + 3), first + 30, len(table.rows)))
+    cells = [cell for column in columns for k in rows if (cell := column[k])]
+    return len(cells) > 5 and all(level_of(cell) is not None for cell in cells)
 
 
 def _adds_up(table: Table, first: int, last: int, figures: dict[int, Any]) -> bool:

@@ -142,7 +142,9 @@ def _delimiter(head: str) -> str:
     if declared := re.match(r'"?sep=([\t;,|])"?\n', head):
         return declared[1]
     lines = [line for line in head.splitlines()[:60] if line.strip()]
-    if sum(bool(_NAME_AND_LIST.fullmatch(line)) for line in lines) > max(0.9 * len(lines), 1):
+    names = {line.partition(":")[0] for line in lines if _NAME_AND_LIST.fullmatch(line)}
+    are_counted = all(re.search(r"[^\W\d] ?[,;] ?\d+$", line) for line in lines)
+    if len(names) == len(lines) > 1 and not are_counted:
         return ":"
 
     def fit(delimiter: str) -> float:

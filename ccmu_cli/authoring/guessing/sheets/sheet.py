@@ -89,7 +89,8 @@ class Field:
     def __str__(self) -> str:
         if self.halves:
             return " + ".join(map(str, self.halves))
-        return quoted(self.parts[-1]) if self.parts else f"column {self.number}"
+        named = [part for part in self.parts if part != "?"] or self.parts
+        return quoted(named[-1]) if named else f"column {self.number}"
 
     @cached_property
     def heading(self) -> str:

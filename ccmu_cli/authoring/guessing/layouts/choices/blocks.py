@@ -15,7 +15,7 @@ import numpy as np
 from ccmu_cli.authoring.guessing.layouts.answers import Answers, answers_in, names_by_row
 from ccmu_cli.authoring.guessing.layouts.choices.evidence import evidence_of_choices
 from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice, position_of
-from ccmu_cli.authoring.guessing.layouts.reading import Evidence
+from ccmu_cli.authoring.guessing.layouts.reading import Evidence, listed_in
 from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words
 from ccmu_cli.authoring.guessing.sheets.lexicon import level_of, noun_in, rank_in
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, share
@@ -109,6 +109,11 @@ def find_blocks(sheet: Sheet, others: Sequence[Sheet]) -> list[Block]:
     clusters = _clusters(texts) + _number_runs(
         [one for one in candidates if one not in texts], sheet
     )
+    listed = [one for one in texts if not one.field.parts and listed_in(one.vocabulary, others)]
+    if len(listed) > 1:
+        joined = [one for cluster in clusters if set(cluster) & set(listed) for one in cluster]
+        clusters = [cluster for cluster in clusters if cluster[0] not in joined]
+        clusters.append(sorted(joined, key=lambda one: one.field.number))
     blocks = [block for cluster in clusters for block in _questions(cluster, sheet)]
     if branched := _branches(fields):
         blocks = [branched]

@@ -67,6 +67,12 @@ def _as_numbers(
 
     Under Project 1 and Project 2 they are ranks, unless they run past the columns.
     """
+    if any((position_of(one) or ("", 0))[1] > 3 * len(fields) for one in fields):
+        return None
+    is_filled = np.array([~one.column.empty[:200] for one in fields])
+    if (is_filled[1:] > is_filled[:-1]).any(axis=0).mean() > 0.3 or is_filled[0].mean() < 0.6:
+        # Choices are filled in from the first on, and ranks wherever they belong.
+        return None
     top = max(float(one.numbers[one.numbers > 0].max(initial=0)) for one in fields)
     repeats, by_chance = _repeats(rows)
     is_enough = len(fields) > 1 and sum(map(len, rows)) >= 12
@@ -77,8 +83,10 @@ def _as_numbers(
         is_enough and is_no_scale and repeats <= max(0.5 * by_chance, 1)
     )
     is_sure = runs_past and by_chance > 10 and all(map(position_of, fields))
-    if never_repeats and is_dense and (is_sure or not fields[0].parts):
-        return 0
+    if is_dense and (
+        is_sure if fields[0].parts else (never_repeats or runs_past) and len(fields) > 2
+    ):
+        return 0 if runs_past else -1
     is_possible = is_dense and (runs_past or (never_repeats and is_asked))
     if not is_possible and not (is_listed and (runs_past or not is_offered)):
         return -3.5 if is_enough and is_no_scale else None

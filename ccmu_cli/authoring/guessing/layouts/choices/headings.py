@@ -37,6 +37,8 @@ def asks_for_a_choice(one: Field) -> bool:
     if one.kind == "number" and last and noun_in(last[1], "places", "work", "hosts"):
         # Under `Preference for project 2`, a number is its rank.
         return False
+    if one.kind == "number" and len(one.parts) > 1 and one.parts[-1].isdigit():
+        return False
     is_asked = one.says("choice", "rank") or rank_in(one.heading)
     return bool(is_asked and position_of(one)) and (
         "[" not in one.heading or bool(rank_in(one.heading.rpartition("[")[2]))

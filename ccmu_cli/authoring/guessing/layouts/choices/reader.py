@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import combinations, zip_longest
 from typing import Any
 
 from ccmu_cli.authoring.guessing.interview import Interview
@@ -133,6 +133,11 @@ def _is_another_question(block: Block, best: Block) -> bool:
         return own == other and all(
             one.members[0].field.says("when", "session") for one in (block, best)
         )
+    if (
+        not block.members[0].field.parts
+        and block.members[0].field.kind != best.members[0].field.kind
+    ):
+        return False
     return block.strength >= best.strength - 1 and block.is_ordered and len(block.members) > 1
 
 
@@ -240,7 +245,8 @@ def _is_ticked(answers: Answers, sheet: Sheet, interview: Interview) -> bool:
         return one.says("tick")
     if varies and not one.says("tick") and (len(lengths) == 1 or one.says("choice")):
         return False
-    if not varies and sum(len(row) > 1 for row in answers.rows) > 8:
+    pairs = [pair for row in answers.rows[:300] for pair in combinations(row[:20], 2)]
+    if not varies and len(pairs) - len(set(pairs)) > 5:
         return True
     options = {"ranked": "the first is the best", "ticked": "all are worth the same"}
     is_likely = varies or (one.says("choices") and len(lengths) == 1)

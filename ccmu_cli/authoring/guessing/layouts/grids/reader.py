@@ -103,6 +103,11 @@ def grid_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
                     reading.limits.setdefault(name, {})[key] = counts[one.number]
     _doubt_near_columns(reading, near, cells)
     _doubt_marks(reading, cells)
+    if rows.fields and rows.fields[0].kind != "number" and share(keys_of(across), rows.names) > 0.8:
+        interview.doubt(
+            f"In {sheet}, the rows and the columns have the same names. Each is read both as "
+            "someone to place and as a place. ccmu does not pair people with each other."
+        )
     yield reading
 
 
@@ -226,12 +231,13 @@ def _evidence(
     )
     words = len({text for one in cells[:9] for text in one.texts[:99] if labelled(text) is None})
     series = {(position_of(one) or [None])[0] for one in cells[:30]}
+    answered = np.logical_or.reduce([~one.column.empty for one in cells[:500]]).mean()
     totals = np.nansum([one.numbers[:50] for one in cells[:200]], axis=0)
     return {
         "the columns share a scale": 2,
         "one question heads them": 2 * (bool(question) and not are_choices),
         "a heading or the file's name asks for wishes": 1.5
-        * (says(f"{question} {sheet.title}", *_WISH) and not are_choices),
+        * (says(f"{question} {sheet.title}", *_WISH) and not are_choices and bool(cells[0].parts)),
         "the cells are words of a scale": 2
         * (
             not are_choices
@@ -244,6 +250,7 @@ def _evidence(
         "the headings are several numbered series": -1.5
         * (not question and 1 < len(series) <= len(cells) / 3 and None not in series),
         "the sheet was turned for its choices": -5.0 * ("transpose" in sheet.keys),
+        "few rows have any answer": -4.0 * (answered < 0.25),
         "no headings name the columns": -0.6 * (not cells[0].parts),
         "the rows are rankings": are_ranks,
         "another table lists the headings": 4 * is_listed,
@@ -264,9 +271,8 @@ def _doubt_near_columns(reading: Reading, near: list[Field], cells: list[Field])
     ]
     if unsure:
         reading.interview.doubt(
-            f"In {sheet}, {headings(unsure)} is on the scale of the grid, but is not taken "
-            "for one of "
-            "its columns. If it is one, add it to 'columns'."
+            f"In {sheet}, the grid leaves out {headings(unsure)}, though the cells are on its "
+            "scale. To make a column a place, add it to 'columns'."
         )
 
 

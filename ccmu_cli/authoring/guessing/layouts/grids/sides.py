@@ -38,7 +38,11 @@ def rows_are_platforms(
         return True
     numbers = np.array([one.numbers[:300] for one in cells[:300]])
     down, along = strictness(list(numbers)), strictness(list(numbers.T))
-    if max(down, along) > 0.7 and abs(down - along) > (0.6 if (numbers == 0).any() else 0.3):
+    if (
+        (numbers > 1).any()
+        and max(down, along) > 0.7
+        and abs(down - along) > (0.6 if (numbers == 0).any() else 0.3)
+    ):
         return down > along
     place = noun_in(corner, "places", "hosts")
     has_limit = any(

@@ -14,6 +14,7 @@ from ccmu_cli.authoring.guessing.sheets.lexicon import (
     is_only,
     noun_in,
     numbered,
+    says,
 )
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, share
 
@@ -58,6 +59,12 @@ def cells_by(side: Field, worth: Field) -> list[list[str]]:
     return list(cells.values())
 
 
+def _is_one_of_a_grid(one: Field, sheet: Sheet) -> bool:
+    alike = sum(share(one.names, other.names) > 0.5 for other in sheet.fields if other is not one)
+    is_dump = not one.parts and not all(other.kind == "number" for other in sheet.fields[1:])
+    return one.kind == "number" and not one.says("id") and not is_dump and alike > 1
+
+
 def _is_counting(first: Field, second: Field) -> bool:
     """Whether one of them runs 1, 2, 3 for each of the other, under no heading."""
     return any(
@@ -88,6 +95,7 @@ def worth_column(sheet: Sheet, pair: Sequence[Field]) -> Field | None:
         if one.says(*_WORTH)
         and (_is_worth(one) or len(one.texts) <= min(7, sheet.rows / 3))
         and not one.says("id")
+        and not (one.says("choices") and not _is_worth(one))
     ]
     if named:
         return max(
@@ -117,7 +125,7 @@ def _may_be_id(one: Field, sheet: Sheet) -> bool:
         or (one.kind == "number" and not one.is_whole)
     ):
         return False
-    if one.says("choice") and numbered(one.heading):
+    if one.says("choices") or (one.says("choice") and numbered(one.heading)):
         return False
     is_named = one.says("id", "name") or noun_in(one.heading, *NOUNS)
     if one.says("mix", "measure", "seats") and not is_named:
@@ -154,7 +162,9 @@ def _are_halves(first: Field, second: Field, sheet: Sheet) -> bool:
         one.says("part_of_name") for one in both
     )
     is_slot = all(
-        is_only(one.heading, "when", "session") or noun_in(one.heading, "places") == "shift"
+        is_only(one.heading, "when", "session")
+        or (one.kind == "time" and not one.is_stamp)
+        or noun_in(one.heading, "places") == "shift"
         for one in both
     )
     if not (is_name or is_slot) or not all(_may_be_id(one, sheet) for one in both):
@@ -179,6 +189,7 @@ def _best_of(sheet: Sheet, others: Sequence[Sheet]) -> Found | None:
             most <= 0.75 * rows
             or (together > most and (are_named or is_scored or (is_small and worth)))
             or (is_scored and is_small)
+            or (together > most and any(one.halves for one in pair) and says(sheet.title, "tick"))
         ):
             continue
         rest = [one for one in sheet.fields if one not in pair and one is not worth]
@@ -208,10 +219,17 @@ def _best_of(sheet: Sheet, others: Sequence[Sheet]) -> Found | None:
             * (
                 not any(nouns)
                 and len(sheet.fields) > 3
-                and all(one.kind == "number" and not one.says("id") for one in pair)
-                and share(pair[0].names, pair[1].names) > 0.5
+                and any(_is_one_of_a_grid(one, sheet) for one in pair)
             ),
             "an id only counts the other's rows": -2 * (len(rest) > 0 and _is_counting(*pair)),
+            "an id only describes people": -2
+            * (
+                len(sheet.fields) > 3
+                and any(
+                    is_only(one.heading, "group") and not noun_in(one.heading, *NOUNS)
+                    for one in pair
+                )
+            ),
             "the ids come first": -0.01 * sum(one.number for one in pair),
             "each row has an id of its own": -4 * (has_own_id and not (are_named and is_scored)),
             "other columns vary from pair to pair": -min(
