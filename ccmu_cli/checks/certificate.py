@@ -67,6 +67,7 @@ def proven_bound(
         # Terms that nearly cancel inside an item or a counter carry rounding errors too.
         paid = certificate.utility_price * np.abs(problem.edges.utility).max(initial=0) * len(terms)
         size = float(np.abs(terms).sum() + paid + 2 * np.abs(prices) @ problem.counters.high)
+        size += sum(rule.cost_size for rule in problem.sums)
     if not math.isfinite(size):
         raise ValueError("its prices give no finite bound")
     return ProvenBound(math.fsum(terms.tolist()), 1e-14 * size)

@@ -44,6 +44,16 @@ class SumRule:
     """Where there is a cost: the range of sums that can occur, on which it is convex."""
     least_cost: Floats
 
+    @property
+    def cost_size(self) -> float:
+        """The costs at the ends of the reach, added up. Rounding errors near 0 scale with it."""
+        return sum(
+            float(np.abs(cost(end[where], where)).sum())
+            for position, cost in enumerate(self.costs)
+            for where in [np.flatnonzero(self.cost == position)]
+            for end in self.reach
+        )
+
     @classmethod
     def limiting(
         cls,

@@ -45,7 +45,8 @@ def build_result(job: Job, snapshot: Snapshot, seconds: float) -> Result:
     assert scored.cost is not None
     assert snapshot.cost is not None
     cost, bound = scored.cost, snapshot.bound
-    if abs(cost - snapshot.cost) > 1e-9 * (scored.size + abs(cost)):
+    noise = 1e-14 * sum(rule.cost_size for rule in problem.sums)
+    if abs(cost - snapshot.cost) > 1e-9 * (scored.size + abs(cost)) + noise:
         raise InternalError(f"The solver's cost of {snapshot.cost} is not the checker's {cost}.")
     if snapshot.is_optimal:
         bound = cost

@@ -266,7 +266,9 @@ class Search:
         found = search_subproblem(
             branch.program, branch.relaxation, self.ceiling, gap, effort, self.seconds_left
         )
-        bound = cost if found.bound > self.ceiling else min(found.bound, cost)
+        # SCIP's error grows with the distance from the LP's bound, even for a cost of 0.
+        error = min(1e-9 * (cost - branch.relaxation.bound), 1e-6 * self.program.step_range[0])
+        bound = cost if found.bound > min(self.ceiling, cost - error) else min(found.bound, cost)
         self.offer(found.chosen)
         branch.rounds += 1
         branch.bound = max(branch.bound, bound)
