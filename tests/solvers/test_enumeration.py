@@ -43,10 +43,7 @@ def test_solve_finds_the_optimum_and_wastes_no_utility(seed, grouping, rules):
     assert (result.status, result.gap, result.cost) == ("optimal", 0, near(optimum))
     assert_sound(instance, result, oracle)
 
-    counts = oracle.counts(pairs_of(result))
-    rivals = [utility for _, utility, pairs in allowed if oracle.counts(pairs) == counts]
-    if grouping in LAMINAR and optimum == near(min(cost for cost, _, _ in allowed)):
-        rivals = [utility for cost, utility, _ in allowed if cost == near(optimum)]
+    rivals = [utility for cost, utility, _ in allowed if cost == near(optimum)]
     assert result.utility == near(float(max(rivals)))
 
 

@@ -56,7 +56,11 @@ def loosened(instance, changes):
     return instance
 
 
-@pytest.mark.parametrize("seed", seeds(150))
+HARD_SEEDS = {697, 938, 1454, 2412, 2737, 2900}
+"""Costs and utilities of 0, where rounding shows; and a tie in cost across pools."""
+
+
+@pytest.mark.parametrize("seed", sorted(HARD_SEEDS.union(seeds(150))))
 def test_solve_agrees_with_enumeration(seed):
     instance = mixed_instance(seed)
     oracle = RuleOracle(instance)

@@ -32,7 +32,7 @@ def optimise(state: JobState, program: IntegerProgram) -> Search:
         if program.has_threshold:
             search.offer(Search(_aimed_higher(program), state.goal).run().best)
         _fall_back_on_reach(state, search)
-    add_free_utility(search, state.most)
+    add_free_utility(search, state.most, is_final=True)
     return search
 
 

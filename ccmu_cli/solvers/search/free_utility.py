@@ -2,8 +2,8 @@
 
 Where the answer costs the LP's bound and utility has no price, the cheapest assignments
 are those of no regret, and the most useful of them is taken. Otherwise the answer keeps
-its counts, and takes the most utility that they allow. With weighted counters, a small program
-is also solved again with a higher threshold, for as long as that costs no more.
+its counts, and takes the most utility that they allow. A small program is instead solved
+again with a higher threshold, for as long as that costs no more.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
+from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Response, respond
 from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities
@@ -24,10 +25,18 @@ _SEARCH_ROUNDS, _SEARCHED_EDGES = 2, 3000
 _RESOLVED_EDGES, _RESOLVES = 200, 20
 
 
-def add_free_utility(search: Search, most: Search | None = None) -> None:
-    """`most` is the search for the most utility, if that has been made."""
+def add_free_utility(search: Search, most: Search | None = None, is_final: bool = False) -> None:
+    """`most` is the search for the most utility, if that has been made.
+
+    Unless the answer `is_final`, only weighted counters are worth solving again.
+    """
     program, root = search.program, search.root
-    if search.best is None or root is None or search.wastes_no_utility or not program.utility.any():
+    if search.best is None or root is None or not program.utility.any():
+        return
+    solves_again = len(program) <= _RESOLVED_EDGES and (is_final or program.weighted is not None)
+    if search.wastes_no_utility and (
+        not solves_again or search.cost <= root.bound + search.tolerance
+    ):
         return
     if (
         most
@@ -35,7 +44,7 @@ def add_free_utility(search: Search, most: Search | None = None) -> None:
         and program.utility_of(search.best) >= -most.cost - most.tolerance
     ):
         return
-    if root.pays_for_utility and has_equal_utilities(program) and program.weighted is None:
+    if root.pays_for_utility and has_equal_utilities(program) and not solves_again:
         return
     search.phase = "polishing"
     search.raise_bound(search.bound)
@@ -49,10 +58,10 @@ def add_free_utility(search: Search, most: Search | None = None) -> None:
         cheapest = no_regret(response, free, search.best, spare)
         if _improve(search, cheapest, free, search.goal):
             return
-    if program.weighted is not None and len(program) <= _RESOLVED_EDGES:
-        _raise_threshold(search)
-        return
     _keep_counts(search, free)
+    if solves_again:
+        _raise_threshold(search, root)
+        return
     for _ in range(_ROUNDS):
         before = search.best
         _make_free_moves(search, free)
@@ -61,11 +70,14 @@ def add_free_utility(search: Search, most: Search | None = None) -> None:
         _keep_counts(search, free)
 
 
-def _raise_threshold(search: Search) -> None:
+def _raise_threshold(search: Search, root: Relaxation) -> None:
     program, goal = search.program, replace(search.goal, gap=0, rounds=2 * _SEARCH_ROUNDS)
     for _ in range(_RESOLVES):
         assert search.best is not None
         higher = program.utility_of(search.best) + 1e-5 * program.utility_scale
+        paid = root.prices.utility * (higher - program.threshold) if program.has_threshold else 0
+        if root.bound + paid > search.cost + search.tolerance:
+            return
         found = Search(replace(program, threshold=higher), goal).run().best
         if not search.offer(found, search.tolerance / 2):
             return
