@@ -75,7 +75,7 @@ def _no_preferences(sheets: list[Sheet]) -> InvalidInputError:
         named = [
             one for one in rest if one.kind == first.kind and share(one.names, first.names) > 0.7
         ]
-        if first.is_unique and len(named) > 1:
+        if first.is_unique and not first.is_counter and len(named) > 1:
             message = "The rows name each other, and ccmu gives people places, not partners."
             fix = (
                 "If there are two sides, keep the rows of the side that is placed. "

@@ -181,6 +181,16 @@ def _largest_set(rows: Identity, columns: list[Answers]) -> int:
     return max(map(len, sets.values()), default=0)
 
 
+def _most_seats(plan: Plan) -> float:
+    platforms = plan.keys.get("platforms", {})
+    if isinstance(platforms, list):
+        return float(max(entry.get("capacity", np.inf) for entry in platforms))
+    if plan.has_seats and plan.platform_rows and "capacity" in platforms:
+        columns = plan.platform_rows.sheet.named([platforms["capacity"]])
+        return max((float(np.nanmax(one.numbers)) for one in columns), default=np.inf)
+    return float(platforms.get("each", {}).get("capacity", np.inf))
+
+
 def _add_sets(plan: Plan, rows: Identity, answers: Answers) -> None:
     one, sheet = answers.field, rows.sheet
     key = "apart" if one.says("apart", "ban") else "together"
@@ -193,7 +203,7 @@ def _add_sets(plan: Plan, rows: Identity, answers: Answers) -> None:
     meaning = "must not share a place with" if key == "apart" else "must be placed with"
     options = {"yes": "it is a rule", "no": "it is no rule"}
     plan.used.add(one)
-    if largest > max(plan.interview.wishes.team_size or 4, 2):
+    if largest > min(max(plan.interview.wishes.team_size or 4, 2), _most_seats(plan)):
         text = (
             f"In {sheet}, {one} names other people, and would chain {largest} of them together. "
             "It is not used."

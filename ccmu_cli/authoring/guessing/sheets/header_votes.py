@@ -94,6 +94,9 @@ def votes_on(row: Row, below: list[Row]) -> Votes:
                 like_numbers += (1 if len(row) <= 2 else 0.7) * (1 if is_within else -1)
         elif kind not in ("text", "empty") and kind == kind_of(cell):
             votes.data += 2
+        elif cell in body and k and _goes_on(row, k):
+            # Headings, or someone who took the options in their order.
+            votes.header, votes.data = votes.header + 0.1, votes.data + 0.1
         elif set(body) == {cell} and len(body) < len(below) and level_of(cell) is None:
             # A ticked box may be saved as its own heading.
             votes.header += 1

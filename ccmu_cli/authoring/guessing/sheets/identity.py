@@ -133,7 +133,7 @@ def _merit(one: Field, is_form: bool) -> int:
         return 5 if one.says("id") else 8
     if one.kind == "email":
         return 6
-    if one.says("id") or is_person:
+    if one.says("id") or is_person or one.heading.startswith(("N°", "Nº", "№")):
         return 7 if is_person and one.kind == "text" else 3 if one.is_counter else 5
     return 4 if one.kind == "text" and not one.says("partner", "group", "mix") else 2
 
@@ -216,12 +216,16 @@ def _settle_repeats(
             fewest.repeats == best.repeats == Identity(sheet, fewest.fields + best.fields).repeats
         )
         return best if is_same else fewest
+    counter = next((one for one in free if one.is_unique and one.says("id")), None)
     if sheet.is_form:
-        return best
+        is_person = (
+            max(_merit(one, is_form=True) for one in best.fields) > 4 or len(best.fields) > 1
+        )
+        return best if is_person or counter is None else Identity(sheet, [counter])
     if not (wider := _widened(best, free)).repeats:
         _doubt_widening(best, wider, interview)
         return wider
-    if counter := next((one for one in free if one.is_unique and one.says("id")), None):
+    if counter:
         return Identity(sheet, [counter])
     interview.doubt(
         f"In {sheet}, {best} repeats: {some(best.repeated())}. The last row of each counts. "

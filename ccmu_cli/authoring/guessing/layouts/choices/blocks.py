@@ -16,7 +16,7 @@ from ccmu_cli.authoring.guessing.layouts.answers import Answers, answers_in, nam
 from ccmu_cli.authoring.guessing.layouts.choices.evidence import evidence_of_choices
 from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice, position_of
 from ccmu_cli.authoring.guessing.layouts.reading import Evidence, listed_in
-from ccmu_cli.authoring.guessing.scales.cells import holds_scale_words
+from ccmu_cli.authoring.guessing.scales.cells import best_rank_in, holds_scale_words
 from ccmu_cli.authoring.guessing.sheets.lexicon import level_of, noun_in, rank_in
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, share
 
@@ -59,7 +59,14 @@ def _may_name_choices(one: Field, people: list[Field]) -> bool:
         return False
     if one.says("comment") and one.is_prose and len(" ".join(one.texts[:9]).split()) > 0:
         return False
-    if holds_scale_words(one) and not (asks_for_a_choice(one) and not any(map(rank_in, one.texts))):
+    is_list = one.says("choices", "rank") and any(
+        re.search("[,;|]", text) for text in one.texts[:20]
+    )
+    if (
+        holds_scale_words(one)
+        and not (is_list and not any(map(best_rank_in, one.texts)))
+        and not (asks_for_a_choice(one) and not any(map(rank_in, one.texts)))
+    ):
         return False
     if (
         one.says("name", "contact")

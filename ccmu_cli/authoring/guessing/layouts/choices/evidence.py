@@ -78,7 +78,7 @@ def _as_numbers(
     is_enough = len(fields) > 1 and sum(map(len, rows)) >= 12
     is_dense = len({name for row in rows for name in row}) > 0.3 * top
     never_repeats = is_enough and repeats <= 0.25 * by_chance
-    is_no_scale = top > max(10, len(fields) + 1) and top not in (20, 100) and is_dense
+    is_no_scale = top > max(10, len(fields) + 1) and top != 20 and not 85 < top <= 100 and is_dense
     runs_past = (never_repeats and top > len(fields) + (not is_listed)) or (
         is_enough and is_no_scale and repeats <= max(0.5 * by_chance, 1)
     )

@@ -238,7 +238,7 @@ def _is_ticked(answers: Answers, sheet: Sheet, interview: Interview) -> bool:
     if given := interview.answer("lists"):
         return given == "ticked"
     one, varies = answers.field, order_varies(answers.rows)
-    if answers.is_numbered and varies:
+    if (answers.is_numbered and varies) or answers.separator in (">", "→"):
         return False
     lengths = {len(row) for row in answers.rows if row}
     if one.says("rank") != one.says("tick") and (one.says("rank") or not varies):
