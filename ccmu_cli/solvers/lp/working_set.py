@@ -48,7 +48,9 @@ class WorkingSet:
         edges = cls(program, np.zeros_like(response.chosen), response.chosen, error)
         if is_dense(program):
             return edges
-        has_ties = not is_laminar or (is_all_ties(program) and can_be_sampled(program))
+        # Where items may stay out, a sample needs many rounds, and pays only in a large program.
+        may_pay = can_be_sampled(program) and (program.is_full or edges.is_large)
+        has_ties = not is_laminar or (may_pay and is_all_ties(program))
         if has_ties and (sample := TieSample.of(response, error)):
             edges.sample, edges.fixed = sample, sample.noisy.chosen
         elif edges.is_large:

@@ -13,9 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
+from ccmu_cli.solvers.lp.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
-from ccmu_cli.solvers.program.prices import Response, respond
+from ccmu_cli.solvers.program.prices import Prices, Response, respond
 from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 
@@ -85,15 +86,21 @@ def _raise_threshold(search: Search, root: Relaxation) -> None:
 
 def _keep_counts(search: Search, free: Mask) -> None:
     assert search.best is not None
-    program = search.program
+    program, root = search.program, search.root
+    of_counters = of_cells = None
+    if root is not None and root.pays_for_utility and not program.cost.any():
+        # With the counts fixed, the LP's prices in units of utility are nearly right.
+        worth, error = root.prices.counters / root.prices.utility, root.width / root.prices.utility
+        of_counters = Estimate(Prices(worth), error)
+        of_cells = Estimate(Prices(program.family.matrix @ worth), error)
     if program.cost.any() or not program.family.is_laminar:
         by_cell = program.with_cell_counts(program.cell_counts(search.best))
         goal = replace(search.goal, rounds=_SEARCH_ROUNDS) if program.weighted else search.goal
-        _improve(search, by_cell.restrict(free, search.best), free, goal)
+        _improve(search, by_cell.restrict(free, search.best), free, goal, of_cells)
     if program.is_flow or np.count_nonzero(free) <= _SEARCHED_EDGES:
         counts = program.counts(search.best)
         by_counter = program.with_ranges(counts, counts).restrict(free, search.best)
-        _improve(search, by_counter, free, replace(search.goal, rounds=_SEARCH_ROUNDS))
+        _improve(search, by_counter, free, replace(search.goal, rounds=_SEARCH_ROUNDS), of_counters)
 
 
 def _make_free_moves(search: Search, free: Mask) -> None:
@@ -148,12 +155,17 @@ def no_regret(response: Response, free: Mask, best: Mask, spare: float) -> Integ
     )
 
 
-def _improve(search: Search, inner: IntegerProgram, free: Mask, goal: Goal) -> bool:
+def _improve(
+    search: Search, inner: IntegerProgram, free: Mask, goal: Goal, hint: Estimate | None = None
+) -> bool:
     """False if the most useful assignment of the inner program turns out dearer."""
     assert search.best is not None
     most = Search(inner.for_most_utility(), goal)
     start = search.best[free]
     most.offer(start)
-    if most.run().cost >= most.program.cost_of(start) - most.tolerance:
+    if hint is not None:
+        kept = inner.with_edge_costs(inner.cost).binding_counters()
+        hint = Estimate(Prices(hint.prices.counters[kept]), hint.error)
+    if most.run(hint).cost >= most.program.cost_of(start) - most.tolerance:
         return True
     return search.offer(expand(free, search.best, most.best), search.tolerance / 2)

@@ -13,7 +13,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, by_setting
 from ccmu_cli.model.structure import ROOT
@@ -78,6 +77,9 @@ class Residual:
 
         Where `is_cheapest` holds, no assignment with that edge has a smaller rise.
         """
+        # Imported here, so that a plain solve does not wait for it.
+        from scipy.sparse.csgraph import dijkstra
+
         size = self._graph.shape[0]
         for leaf, positions in by_setting(self._leaf[edges]):
             distance, before = dijkstra(self._graph, indices=leaf, return_predecessors=True)
