@@ -176,6 +176,9 @@ def _cells(items: Items, edges: Edges, platforms: int) -> tuple[Ints, Ints, Ints
     if edges.forbidden.any():
         of_edge -= 1
     distinct = distinct[distinct > 0] - 1
+    if np.array_equal(of_edge, edges.platform):
+        # With no groups the cells are the platforms, and one array serves for both.
+        of_edge = edges.platform
     return of_edge, distinct // sets, distinct % sets
 
 

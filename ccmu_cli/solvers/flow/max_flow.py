@@ -92,11 +92,12 @@ def _sample(program: IntegerProgram) -> Ints:
 
 
 def _spaced(sizes: Ints, quota: Ints) -> Ints:
-    """From each of consecutive runs, up to its quota of positions, at even steps."""
+    """From each of consecutive runs, up to its quota of positions, one from each equal stretch."""
     count = np.minimum(sizes, quota)
     turn, run = spans(np.zeros_like(count), count)
-    phase = np.random.RandomState(len(run)).randint(0, np.maximum(sizes, 1))
-    spaced: Ints = offsets(sizes)[run] + (turn * sizes[run] + phase[run]) // count[run]
+    begin, end = ((turn + step) * sizes[run] // count[run] for step in (0, 1))
+    within = np.random.RandomState(len(run)).random_sample(len(run)) * (end - begin)
+    spaced: Ints = offsets(sizes)[run] + begin + within.astype(np.int64)
     return spaced
 
 

@@ -16,7 +16,7 @@ from scipy import sparse
 from ccmu_cli.model.arrays import Ints, Mask
 from ccmu_cli.model.phrases import capitalised, counted, listing, number
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.solvers.flow.max_flow import WHOLE_EDGES, Circulation, circulate
+from ccmu_cli.solvers.flow.max_flow import Circulation, circulate
 from ccmu_cli.solvers.infeasibility.local_causes import POLE_ADVICE
 from ccmu_cli.solvers.program.translation import Translation, translate
 
@@ -63,18 +63,19 @@ class Bottleneck:
     flow: Circulation
 
     @classmethod
-    def find(cls, problem: Problem, sample: Ints | None = None) -> Bottleneck | None:
+    def find(cls, problem: Problem, stuck: tuple[Translation, Ints] | None) -> Bottleneck | None:
         """None where only groups that cross, or rules that are not counts, are in conflict.
 
-        The sample is of the problem's edges, on which a flow has already got stuck.
+        `stuck` is the hard rules and some of their edges, on which a flow has already failed.
         """
-        translation = translate(problem, 0, every_counter=True)
+        if stuck is None or stuck[0].merged or isinstance(problem.floor, float):
+            translation, sample = translate(problem, 0, merge=False), None
+        else:
+            translation, sample = stuck
+        translation = translation.with_every_counter()
         program = translation.program
         first = program.family.laminar_part()
-        edges = None
-        if sample is not None and len(program) > WHOLE_EDGES:
-            edges = np.flatnonzero(translation.chosen_from(sample))
-        if (flow := circulate(program.keep_counters(first), edges)).shortfall:
+        if (flow := circulate(program.keep_counters(first), sample)).shortfall:
             return cls(translation, first, flow)
         if program.family.is_laminar:
             return None

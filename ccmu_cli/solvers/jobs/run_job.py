@@ -19,6 +19,7 @@ from ccmu_cli.solvers.jobs.method_choice import METHODS
 from ccmu_cli.solvers.jobs.priorities import settle_priorities
 from ccmu_cli.solvers.jobs.what_if.comparison import compare
 from ccmu_cli.solvers.jobs.what_if.pinning import find_chains, find_losses
+from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Goal
 
 
@@ -44,7 +45,7 @@ def _answer(state: JobState) -> None:
         _explain_conflict(state, causes)
         return
     if flow := stuck_flow(state.translation.program):
-        _explain_conflict(state, [], state.translation.edge[flow.edges])
+        _explain_conflict(state, [], (state.translation, flow.edges))
         return
     if failed := settle_priorities(state, is_relative or job.method in ("reach", "frontier")):
         if failed.is_proven:
@@ -97,7 +98,9 @@ def _explain_threshold(state: JobState, threshold: float) -> None:
         snapshot.loosening = [lower_threshold(threshold, most)]
 
 
-def _explain_conflict(state: JobState, causes: list[str], sample: Ints | None = None) -> None:
+def _explain_conflict(
+    state: JobState, causes: list[str], stuck: tuple[Translation, Ints] | None = None
+) -> None:
     job, snapshot = state.job, state.snapshot
     keys = listing(_keys(job.problem), 12)
     unexplained = [
@@ -106,7 +109,7 @@ def _explain_conflict(state: JobState, causes: list[str], sample: Ints | None = 
     snapshot.is_infeasible, snapshot.reasons = True, causes or unexplained
     snapshot.bound = snapshot.lp_bound = snapshot.prices = None
     state.announce("looking for the cause")
-    if bottleneck := None if causes else Bottleneck.find(job.problem, sample):
+    if bottleneck := None if causes else Bottleneck.find(job.problem, stuck):
         causes = bottleneck.reasons()
     snapshot.reasons = causes or unexplained
     state.announce("looking for a way out")

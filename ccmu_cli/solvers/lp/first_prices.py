@@ -72,6 +72,15 @@ def dense_prices(program: IntegerProgram, prices: Prices, temperature: float) ->
     return prices
 
 
+def is_dense_and_crowded(program: IntegerProgram) -> bool:
+    """Whether a few items alone overfill a counter, so that a pass at no prices would be wasted."""
+    if program.has_threshold or not is_dense(program):
+        return False
+    sample = sample_of(program, 2 * SAMPLE)
+    counts = sample.counts(respond(sample, Prices.zero(sample)).taken)
+    return bool((counts > sample.steps.high).any())
+
+
 def is_all_ties(program: IntegerProgram) -> bool:
     """Whether only the counts matter, so that no temperature tells the edges apart."""
     return not program.has_threshold and program.family.is_laminar and not program.cost.any()

@@ -126,28 +126,29 @@ class IntegerProgram:
         loads: Floats = self.family.transposed @ self.cell_loads(x)
         return loads
 
-    def counts(self, chosen: Mask) -> Ints:
+    def counts(self, chosen: Mask | Ints) -> Ints:
         counts: Ints = (self.family.transposed @ self.cell_counts(chosen)).astype(np.int64)
         return counts
 
-    def places(self, chosen: Mask) -> Ints:
+    def places(self, chosen: Mask | Ints) -> Ints:
         return np.bincount(self.item[chosen], minlength=len(self.item_low))
 
     def cost_of(self, chosen: Mask) -> float:
-        counted = float(self.cost[chosen].sum() + self.steps.at(self.counts(chosen)).sum())
+        taken = np.flatnonzero(chosen)
+        counted = float(self.cost[taken].sum() + self.steps.at(self.counts(taken)).sum())
         return self.constant + counted + (self.weighted.cost_of(chosen) if self.weighted else 0.0)
 
-    def utility_of(self, chosen: Mask) -> float:
+    def utility_of(self, chosen: Mask | Ints) -> float:
         return float(self.utility[chosen].sum())
 
     def slack_for(self, utility_size: float) -> float:
         """By how much chosen edges with this Σ|utility| may miss the threshold."""
         return UTILITY_SLACK * (utility_size + self.fixed_utility_size)
 
-    def utility_slack(self, chosen: Mask) -> float:
+    def utility_slack(self, chosen: Mask | Ints) -> float:
         return self.slack_for(float(np.abs(self.utility[chosen]).sum()))
 
-    def meets_threshold(self, chosen: Mask) -> bool:
+    def meets_threshold(self, chosen: Mask | Ints) -> bool:
         return self.utility_of(chosen) >= self.threshold - self.utility_slack(chosen)
 
     @cached_property
@@ -157,11 +158,12 @@ class IntegerProgram:
         )
 
     def allows(self, chosen: Mask) -> bool:
-        counts, places = self.counts(chosen), self.places(chosen)
+        taken = np.flatnonzero(chosen)
+        counts, places = self.counts(taken), self.places(taken)
         return (
             bool(((self.steps.low <= counts) & (counts <= self.steps.high)).all())
             and bool(((self.item_low <= places) & (places <= self.item_high)).all())
-            and self.meets_threshold(chosen)
+            and self.meets_threshold(taken)
             and (self.weighted is None or self.weighted.allows(chosen))
         )
 
@@ -184,11 +186,12 @@ class IntegerProgram:
 
     def restrict(self, free: Mask, chosen: Mask) -> IntegerProgram:
         """The program over the free edges, with every other edge fixed as in `chosen`."""
-        fixed, kept = chosen & ~free, slice(None) if free.all() else np.flatnonzero(free)
+        fixed = chosen & ~free
+        held, kept = np.flatnonzero(fixed), slice(None) if free.all() else np.flatnonzero(free)
         item = self.item[kept]
         degree = np.diff(np.searchsorted(item, np.arange(len(self.item_low) + 1)))
-        places, alive = self.places(fixed), degree > 0
-        utility = self.utility[fixed]
+        places, alive = self.places(held), degree > 0
+        utility = self.utility[held]
         return IntegerProgram(
             item=item if alive.all() else (np.cumsum(alive) - 1)[item],
             cell=self.cell[kept],
@@ -197,9 +200,9 @@ class IntegerProgram:
             item_low=np.maximum(self.item_low - places, 0)[alive],
             item_high=np.minimum(self.item_high - places, degree)[alive],
             family=self.family,
-            steps=self.steps.shifted(self.counts(fixed)),
+            steps=self.steps.shifted(self.counts(held)),
             threshold=self.threshold - float(utility.sum()),
-            constant=self.constant + float(self.cost[fixed].sum()),
+            constant=self.constant + float(self.cost[held].sum()),
             fixed_utility_size=self.fixed_utility_size + float(np.abs(utility).sum()),
             weighted=self.weighted and self.weighted.restrict(free, fixed),
         )
@@ -222,7 +225,7 @@ class IntegerProgram:
         family = Family(sparse.eye_array(self.family.cells, format="csr"), self.family.platform)
         return replace(self, family=family, steps=CostSteps.free(counts, counts))
 
-    def cell_counts(self, chosen: Mask) -> Ints:
+    def cell_counts(self, chosen: Mask | Ints) -> Ints:
         return np.bincount(self.cell[chosen], minlength=self.family.cells)
 
     def for_most_utility(self) -> IntegerProgram:

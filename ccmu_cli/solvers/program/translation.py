@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ccmu_cli.checks.checker import count
 from ccmu_cli.checks.outcomes import places
 from ccmu_cli.model.arrays import Floats, Ints, Mask, no_values, spans
 from ccmu_cli.model.problem import Edges, Problem
@@ -88,6 +89,14 @@ class Translation:
             pinned=np.concatenate((self.pinned, fixed[fixed >= 0])),
         )
 
+    def with_every_counter(self) -> Translation:
+        """Brings back the counters that cannot matter. It must not be merged or narrowed."""
+        problem = self.problem
+        family = Family.of(problem.cells.counters, len(problem.counters))
+        steps = _cost_steps(problem, None).shifted(count(problem, self.pinned))
+        program = replace(self.program, family=family, steps=steps)
+        return replace(self, program=program, counter=np.arange(len(steps)))
+
     def with_idle_edges(self, item: Ints, place: Ints) -> tuple[Translation, Ints]:
         """Adds edges of no utility, with a cell for each `place`, in no counter.
 
@@ -118,16 +127,14 @@ def shuffle(size: int, salt: str) -> Ints:
     return np.argsort(np.frombuffer(stream, dtype="<u8"))
 
 
-def translate(
-    problem: Problem, seed: int, every_counter: bool = False, merge: bool = True
-) -> Translation:
+def translate(problem: Problem, seed: int, merge: bool = True) -> Translation:
     """Pinned and forbidden edges are fixed, and counters that cannot matter are dropped.
 
     The problem must have passed `local_causes`: no range is empty. The floor and the other
     ordered steps are added later.
     """
     edges, counters = problem.edges, problem.counters
-    merged = MergedCopies.find(problem) if merge and not every_counter else None
+    merged = MergedCopies.find(problem) if merge else None
     item_rank = shuffle(len(problem.items), f"items {seed} {problem.fingerprint}")
     platform_rank = shuffle(len(problem.platforms), f"platforms {seed} {problem.fingerprint}")
     pinned = np.flatnonzero(edges.pinned)
@@ -155,7 +162,7 @@ def translate(
         steps=steps.shifted(held.astype(np.int64)),
         fixed_utility_size=float(np.abs(edges.utility[pinned]).sum()),
     )
-    binding = np.ones(len(counters), dtype=bool) if every_counter else program.binding_counters()
+    binding = program.binding_counters()
     constant = counters.absent_cost + float(steps.at(steps.low)[~binding].sum())
     constant += sum(float(rule.least_cost.sum()) for rule in problem.sums)
     program = replace(program.keep_counters(binding), constant=constant)

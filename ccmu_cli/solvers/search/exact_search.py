@@ -16,7 +16,8 @@ from dataclasses import dataclass, replace
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.result import relative_gap
 from ccmu_cli.solvers.local.counting import is_roster
-from ccmu_cli.solvers.lp.price_estimate import Estimate
+from ccmu_cli.solvers.lp.first_prices import is_dense_and_crowded
+from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
 from ccmu_cli.solvers.lp.rounding import round_assignment
 from ccmu_cli.solvers.lp.weighted_relaxation import tighten
@@ -132,6 +133,8 @@ class Search:
     def relax_root(self, hint: Estimate | None = None) -> None:
         """Solves the LP, unless the hinted prices, or none at all, settle the matter."""
         program = self.program
+        if hint is None and is_dense_and_crowded(program):
+            hint = estimate_prices(program)
         response = hint.response_of(program) if hint else respond(program, Prices.zero(program))
 
         def is_settled() -> bool:
