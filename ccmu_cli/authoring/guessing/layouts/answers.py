@@ -110,15 +110,18 @@ def answers_in(one: Field, others: Sequence[Sheet]) -> Answers:
         is_usual = 2 * sum(len(parts) > 1 for parts in lists) > len(lists)
         if (
             is_listed
-            or (is_usual and _asks_for_several(one))
+            or (is_usual and _asks_for_several(one, names))
             or _names_move(lists, one.says("choice", "rank", "tick", "score"))
         ):
             return Answers(one, mark, _whole_names(plain, others))
     return Answers(one)
 
 
-def _asks_for_several(one: Field) -> bool:
-    return one.says("rank", "choices") and not numbered(one.heading) and not one.says("comment")
+def _asks_for_several(one: Field, names: set[str]) -> bool:
+    """The heading says so, or the parts are all codes such as `Mon_9`."""
+    are_codes = all(re.fullmatch(r"[^\W\d]+[ -]?\d[\d:]*", name) for name in names)
+    is_asked = one.says("rank", "choices") or (are_codes and one.says("choice", "tick"))
+    return is_asked and not numbered(one.heading) and not one.says("comment")
 
 
 def _names_move(lists: list[list[str]], is_asked: bool) -> bool:

@@ -164,13 +164,26 @@ def _belongs(answers: Answers, block: Block) -> bool:
         other = position_of(member.field)
         if own and other and own[0] == other[0] and (shares_some or own[0] != "q"):
             return True
+        is_alike = _code_of(answers) == _code_of(member) is not None
         if (
-            shares_some
+            (shares_some or is_alike or _trails(answers.field, member.field))
             and not answers.field.parts
             and abs(answers.field.number - member.field.number) == 1
         ):
             return True
     return False
+
+
+def _trails(one: Field, before: Field) -> bool:
+    """Whether it holds the ends of the longest lists, where lists differ in length."""
+    is_next = one.number == before.number + 1 and one.filled <= before.filled < len(one.column) / 2
+    return is_next and not (before.column.empty & ~one.column.empty).any()
+
+
+def _code_of(answers: Answers) -> str | None:
+    """`Hospital-` where the first cell is `Hospital-83`."""
+    match = re.fullmatch(r"(\D+)\d+", answers.field.texts[0])
+    return match[1] if match else None
 
 
 def _number_runs(candidates: list[Answers], sheet: Sheet) -> list[list[Answers]]:

@@ -92,6 +92,12 @@ def choice_readings(
         reading.bans += [_veto(one, rows, interview) for one in block.vetoes]
         accounts.append(account)
     reading.summary = f"one row for each {rows}, with {'; and '.join(accounts)}."
+    named = sorted(name for name in rows.names & keys_of(reading.platforms) if not name.isdigit())
+    if len(named) > max(1, 0.2 * len(rows.names)):
+        interview.doubt(
+            f"In {sheet}, {some(named, 2)} are both rows and choices. If it lists two sides, "
+            "keep only the rows of the side that is placed."
+        )
     if len(used) == 1 and are_bans(sheet, used[0].heading, interview):
         reading.tables[0]["forbidden_where"], reading.allows_the_rest = {used[0].ref: "*"}, True
         reading.summary = f"one row for each {rows}, with what they cannot do in {used[0]}."

@@ -50,6 +50,12 @@ def describes_item(one: Field) -> bool:
         or re.match(r"(number of|anzahl|total|max|min|is|has)\b", " ".join(words))
     ):
         return True
+    if (
+        len(words) in (2, 3)
+        and words[-1] == "hours"
+        and one.says("choice", "seats", "least", "total")
+    ):
+        return True
     if one.says("partner") and len(words) == 2 and words[1].isdigit():
         return True
     if (prefix := re.match(r"(\w+): ?\w", one.heading)) and is_only(prefix[1], "measure"):

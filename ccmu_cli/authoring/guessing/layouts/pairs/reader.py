@@ -23,6 +23,7 @@ from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
 from ccmu_cli.authoring.guessing.scales.cells import strictness
 from ccmu_cli.authoring.guessing.scales.reader import read_scale
 from ccmu_cli.authoring.guessing.sheets.lexicon import (
+    LEVELS,
     is_blank,
     level_of,
     noun_in,
@@ -77,6 +78,13 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
         table |= {"utility": worth.ref} | scale.keys
         summary = f"{summary}, with their worth in {worth}. {scale.summary}"
         used.append(worth)
+        levels = {level_of(text) for text in worth.texts[:20]}
+        is_sparse = sheet.rows < 0.7 * len(item.texts) * len(platform.texts)
+        if is_sparse and LEVELS.index("poor") in levels and LEVELS.index("maybe") not in levels:
+            interview.doubt(
+                f"{sheet} lists dislikes, and a pair that it does not list cannot be assigned. "
+                "If those are neutral, add a 'default_utility' between the worths under 'values'."
+            )
         if worth.filled < sheet.rows and "empty" not in table:
             is_zero = worth.kind == "number" and "ranks" not in scale.keys
             table["empty"] = 0 if is_zero else "unlisted"
