@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -99,6 +100,7 @@ def add_takes(plan: Plan, reading: Reading | None) -> None:
         one
         for one in plan.free(sheet)
         if one.is_whole
+        and not re.search("hours|stunden|heures|horas", one.heading, re.I)
         and not np.isnan(one.numbers[~one.column.empty]).any()
         and np.nanmin(one.numbers) >= 0
         and np.nanmax(one.numbers) <= 60
