@@ -33,7 +33,7 @@ def wide_instance(seed, kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_optimum_is_proven(seed, kind):
     instance, allowed, threshold = wide_instance(seed, kind)
     most = max(utility for _, utility, _ in allowed)

@@ -55,6 +55,18 @@ def test_the_whole_shortfall_comes_first_and_then_a_part_of_it():
     assert max(change.new for change in result.loosening) == 16
 
 
+def test_a_sample_of_the_edges_gives_the_same_shortfall(monkeypatch, forked):
+    monkeypatch.setattr("ccmu_cli.solvers.flow.max_flow.WHOLE_EDGES", 0)
+    # The first 50 items reach 20 platforms, and the others all 40.
+    edges = [[f"s{k}", f"p{p}", 1] for k in range(70) for p in range(20 if k < 50 else 40)]
+    platforms = [{"id": f"p{p}", "capacity": 2} for p in range(40)]
+    instance = {"items": [f"s{k}" for k in range(70)], "platforms": platforms, "edges": edges}
+    result = ccmu.solve(instance | {"assign": "all", "threshold": 71})
+    assert result.reasons[0].startswith("The shortfall is 10 places. 50 items (")
+    changes = [(change.rule, change.old, change.new) for change in result.loosening]
+    assert changes == [("capacity", 2, 3)] * 10 + [("threshold", 71, 70)]
+
+
 @pytest.mark.parametrize(
     ("instance", "words"),
     [
