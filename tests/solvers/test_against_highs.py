@@ -11,7 +11,7 @@ import ccmu_cli as ccmu
 from benchmarks.peers import WholeModel, highs
 from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.lp import first_prices, shortlist, tie_sampling, working_set
+from ccmu_cli.solvers.lp.pricing import first_prices, shortlist, tie_sampling, working_set
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, relax
 from ccmu_cli.solvers.program import blocks
 from ccmu_cli.solvers.program.translation import translate

@@ -20,7 +20,7 @@ from ccmu_cli.checks.checker import checked
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.frontier import Point, slope
 from ccmu_cli.solvers.jobs.job_state import JobState
-from ccmu_cli.solvers.lp.price_estimate import Estimate
+from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD
 from ccmu_cli.solvers.program.prices import Prices
 from ccmu_cli.solvers.search.exact_search import Search

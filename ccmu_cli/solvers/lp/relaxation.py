@@ -15,8 +15,8 @@ import numpy as np
 from ccmu_cli.model.arrays import Floats, Ints
 from ccmu_cli.solvers.flow.parametric_flow import solve_with_flows
 from ccmu_cli.solvers.lp.glop import solve_with_glop
-from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
-from ccmu_cli.solvers.lp.working_set import WorkingSet
+from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate, estimate_prices
+from ccmu_cli.solvers.lp.pricing.working_set import WorkingSet
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, Response, proves_infeasible, respond
 from ccmu_cli.solvers.program.subproblem import SubproblemSolution, elastic_subproblem

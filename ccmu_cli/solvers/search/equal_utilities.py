@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
+from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices

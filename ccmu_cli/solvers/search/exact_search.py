@@ -16,8 +16,8 @@ from dataclasses import dataclass, replace
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.result import relative_gap
 from ccmu_cli.solvers.local.counting import is_roster
-from ccmu_cli.solvers.lp.first_prices import is_dense_and_crowded
-from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices
+from ccmu_cli.solvers.lp.pricing.first_prices import is_dense_and_crowded
+from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
 from ccmu_cli.solvers.lp.rounding import round_assignment
 from ccmu_cli.solvers.lp.weighted_relaxation import tighten

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.solvers.lp.price_estimate import Estimate
+from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, Response, respond

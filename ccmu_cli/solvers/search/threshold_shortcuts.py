@@ -12,15 +12,15 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Mask
-from ccmu_cli.solvers.lp.first_prices import (
+from ccmu_cli.solvers.lp.pricing.first_prices import (
     SAMPLED_EDGES,
     can_be_sampled,
     is_all_ties,
     may_be_slack,
 )
-from ccmu_cli.solvers.lp.price_estimate import Estimate, estimate_prices, rough_estimate
+from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate, estimate_prices, rough_estimate
+from ccmu_cli.solvers.lp.pricing.shortlist import is_dense
 from ccmu_cli.solvers.lp.relaxation import WHOLE_EDGES, Relaxation, relax
-from ccmu_cli.solvers.lp.shortlist import is_dense
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, respond
 from ccmu_cli.solvers.search.exact_search import Search

@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from ccmu_cli.model.arrays import Mask
-from ccmu_cli.solvers.lp.price_scaling import scale_prices
-from ccmu_cli.solvers.lp.shortlist import closest_calls
+from ccmu_cli.solvers.lp.pricing.price_scaling import scale_prices
+from ccmu_cli.solvers.lp.pricing.shortlist import closest_calls
 from ccmu_cli.solvers.program.prices import Response, respond
 
 _EDGES_PER_COUNTER = 4

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Mask
-from ccmu_cli.solvers.lp.first_prices import can_be_sampled, is_all_ties
-from ccmu_cli.solvers.lp.shortlist import closest_calls, is_dense, shortlist
-from ccmu_cli.solvers.lp.tie_sampling import TieSample
+from ccmu_cli.solvers.lp.pricing.first_prices import can_be_sampled, is_all_ties
+from ccmu_cli.solvers.lp.pricing.shortlist import closest_calls, is_dense, shortlist
+from ccmu_cli.solvers.lp.pricing.tie_sampling import TieSample
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Response
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats
-from ccmu_cli.solvers.lp.price_scaling import scale_prices
-from ccmu_cli.solvers.lp.shortlist import is_dense
+from ccmu_cli.solvers.lp.pricing.price_scaling import scale_prices
+from ccmu_cli.solvers.lp.pricing.shortlist import is_dense
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, respond

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccmu_cli.solvers.lp.first_prices import (
+from ccmu_cli.solvers.lp.pricing.first_prices import (
     SAMPLE,
     can_be_sampled,
     cooled,
@@ -20,9 +20,9 @@ from ccmu_cli.solvers.lp.first_prices import (
     near_the_cheapest,
     sample_of,
 )
-from ccmu_cli.solvers.lp.price_scaling import scale_prices
-from ccmu_cli.solvers.lp.shortlist import is_dense, shortlist
-from ccmu_cli.solvers.lp.smoothed_bound import BLUR, Smoothed
+from ccmu_cli.solvers.lp.pricing.price_scaling import scale_prices
+from ccmu_cli.solvers.lp.pricing.shortlist import is_dense, shortlist
+from ccmu_cli.solvers.lp.pricing.smoothed_bound import BLUR, Smoothed
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, Response, respond
 
