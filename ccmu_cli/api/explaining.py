@@ -31,7 +31,7 @@ from ccmu_cli.solvers.jobs.job import Job
 
 _COMPARING_SHARE = 0.1
 """Of the solve's time limit."""
-_QUICK_EDGES, _QUICK_SECONDS, _MOST_EDGES = 100_000, 3.0, 2_000_000
+_QUICK_EDGES, _QUICK_SECONDS, _MOST_EDGES = 50_000, 3.0, 2_000_000
 
 
 def explain(
