@@ -121,9 +121,11 @@ def test_a_solver_short_of_memory_gives_the_best_so_far(monkeypatch, ccmu, tmp_p
 
 
 @DEATHS
-def test_a_solver_short_of_memory_before_any_answer_is_unknown(monkeypatch, ccmu, death, stop):
+def test_a_solver_short_of_memory_before_any_answer_is_unknown(
+    monkeypatch, ccmu, write, tiny, death, stop
+):
     monkeypatch.setattr(exact_search, "relax", death)
-    run = ccmu("solve", CASES / "minimums-add-up.yaml", "--json")
+    run = ccmu("solve", write("a.json", tiny | {"rules": [{"max": 1}]}), "--json")
     assert (run.code, run.json["status"], run.json["stopped"]) == (4, "unknown", stop)
     assert "memory" in run.json["reasons"][0].lower()
 
