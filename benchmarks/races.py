@@ -32,7 +32,7 @@ def million(cap: float = 100) -> None:
     _race("The LP, a million edges", 10**6, ["skewed 50%", "skewed 90%"], cap, None)
 
 
-def movielens(cap: float = 20) -> None:
+def movielens(cap: float = 5) -> None:
     data, ratios = published.data_folder(), []
     print_header(
         "MovieLens, to a proven optimum",
