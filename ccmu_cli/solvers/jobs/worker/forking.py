@@ -9,8 +9,11 @@ import sys
 
 IS_POSSIBLE = sys.platform == "linux"
 is_allowed = False
+reused_edges = -1
+"""Up to this size, sending a worker its next job is quicker than loading the solvers again."""
 
 
 def allow() -> None:
-    global is_allowed
+    global is_allowed, reused_edges
+    reused_edges = 100_000
     is_allowed = IS_POSSIBLE and os.environ.get("CCMU_NO_FORK", "") in ("", "0")

@@ -39,6 +39,10 @@ class Worker:
     def __init__(self) -> None:
         self.messages: queue.SimpleQueue[object] = queue.SimpleQueue()
 
+    def submit(self, job: Job) -> None:
+        """If the process has gone, `messages` says so."""
+        raise NotImplementedError
+
     def end(self) -> int | None:
         """Kills the process if it still runs. Returns its exit code, or minus its signal."""
         raise NotImplementedError
@@ -55,28 +59,33 @@ class Worker:
 
 
 class ForkedWorker(Worker):
-    """Does one job, on memory that it shares with its parent."""
+    """Does its first job on memory that it shares with its parent."""
 
     def __init__(self, job: Job) -> None:
         super().__init__()
         # Loaded here once, so that a command with many jobs does not load it for each.
         import scipy.sparse  # noqa: F401
 
-        self._replies, writing = open_pipe()
+        (self._replies, writing), (reading, self._requests) = open_pipe(), open_pipe()
         self._code: int | None = None
         parent = os.getpid()
-        with writing:
+        with writing, reading:
             # Python warns of the thread that draws progress. The child shares nothing with it.
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
                 self._pid = os.fork()
             if not self._pid:
                 try:
                     self._replies.close()
-                    serving.serve_one(job, writing, parent)
+                    self._requests.close()
+                    serving.serve_forked(job, reading, writing, parent)
                 finally:
                     os._exit(0)
         self._listener = threading.Thread(target=self._listen, args=[self._replies], daemon=True)
         self._listener.start()
+
+    def submit(self, job: Job) -> None:
+        with suppress(OSError):
+            send(self._requests, job)
 
     def end(self) -> int | None:
         if not self._replies.closed:
@@ -85,6 +94,7 @@ class ForkedWorker(Worker):
                 self._code = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
             self._listener.join()
             self._replies.close()
+            self._requests.close()
         return self._code
 
 
@@ -106,7 +116,6 @@ class SpawnedWorker(Worker):
         return self._keeper.is_alive()
 
     def submit(self, job: Job) -> None:
-        # If the process has gone, `messages` says so.
         with suppress(OSError):
             if self._process and self._process.poll() is None:
                 send(self._requests, job)

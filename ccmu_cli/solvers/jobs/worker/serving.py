@@ -28,12 +28,15 @@ _KEPT_BYTES = 32 << 20
 _RunJob = Callable[[Job, float, Send], None]
 
 
-def serve_one(job: Job, replies: io.FileIO, parent: int) -> None:
-    """The life of a forked worker, which has its job already."""
+def serve_forked(job: Job, requests: io.FileIO, replies: io.FileIO, parent: int) -> None:
+    """The life of a forked worker, which has its first job already."""
     _detach()
     if os.getppid() == parent:
         with _reporting_failure(replies):
-            _run(_load_solvers(), job, replies)
+            run_job = _load_solvers()
+            while True:
+                _run(run_job, job, replies)
+                job = _next_job(requests)
 
 
 def serve_many() -> None:

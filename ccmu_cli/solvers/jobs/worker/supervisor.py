@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import queue
 import signal
 import time
@@ -20,6 +21,7 @@ _LONGEST_START = 300.0
 """Seconds after which a worker that has not begun its job is taken to hang."""
 _CRASHES = (-signal.SIGSEGV, -signal.SIGILL, -signal.SIGFPE, 0xC0000005, 0xC000001D, 0xC0000094)
 """The exit codes of a bad address, instruction or division: on POSIX, and then on Windows."""
+_idle_forks: list[ForkedWorker] = []
 
 
 def warm_up() -> None:
@@ -33,7 +35,7 @@ def supervise(job: Job, watch: Send | None = None) -> tuple[Snapshot, float]:
     run = _Run(job, watch)
     stop: Stop | None = None
     try:
-        stop = run.follow(ForkedWorker(job) if forking.is_allowed else pool.take())
+        stop = run.follow(_fork_for(job) if forking.is_allowed else pool.take())
     except KeyboardInterrupt:
         stop = "interrupt"
     finally:
@@ -44,6 +46,19 @@ def supervise(job: Job, watch: Send | None = None) -> tuple[Snapshot, float]:
         stop = "terminate"
     run.snapshot.stopped = stop or run.snapshot.stopped
     return run.snapshot, seconds
+
+
+def _fork_for(job: Job) -> ForkedWorker:
+    if not _idle_forks:
+        return ForkedWorker(job)
+    (worker := _idle_forks.pop()).submit(job)
+    return worker
+
+
+@atexit.register
+def _end_idle_forks() -> None:
+    for worker in _idle_forks:
+        worker.end()
 
 
 class _Run:
@@ -57,7 +72,6 @@ class _Run:
     def follow(self, worker: Worker, may_retry: bool = True) -> Stop | None:
         """Why the job was cut short, if it was."""
         self._worker = worker
-        is_spawned = isinstance(worker, SpawnedWorker)
         if isinstance(worker, SpawnedWorker) and worker.is_ready:
             worker.submit(self.job)
         deadline = time.monotonic() + _LONGEST_START
@@ -81,10 +95,11 @@ class _Run:
                 case Stage.DONE:
                     self._is_done = True
                     return None
-                case Stage.GONE if is_spawned and may_retry and self.started is None:
+                case Stage.GONE if may_retry and self.started is None:
                     # It may have died while it was idle.
                     worker.end()
-                    return self.follow(pool.start(), may_retry=False)
+                    fresh = ForkedWorker(self.job) if forking.is_allowed else pool.start()
+                    return self.follow(fresh, may_retry=False)
                 case Stage.GONE:
                     return self._cause_of_death(worker.end())
                 case MemoryError():
@@ -100,6 +115,10 @@ class _Run:
             return
         if self._is_done and isinstance(worker, SpawnedWorker):
             pool.put_back(worker)
+            return
+        is_small = len(self.job.problem.edges) <= forking.reused_edges
+        if self._is_done and isinstance(worker, ForkedWorker) and is_small:
+            _idle_forks.append(worker)
             return
         worker.end()
         while not worker.messages.empty():
