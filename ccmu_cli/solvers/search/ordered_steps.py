@@ -29,6 +29,7 @@ from ccmu_cli.solvers.search.lift_and_refill import higher_floors, with_more_uti
 _FLOOR_RESOLUTION = 1e-7
 """Where utilities have no common divisor: the share of the largest by which floors can differ."""
 _WHOLE = 1e-6
+_SHORTCUT_SEARCHES = 2
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,8 @@ def best_profile(start: Settled, goal: Goal, report: Report) -> Settled:
     """One utility at a time, from the end that the profile cares about most."""
     translation, edges, is_proven = start.translation, start.edges, True
     is_generous = translation.problem.profile == "generous"
+    if is_generous and (narrowed := _without_lowest(translation, goal.share(0.5))):
+        translation, edges = narrowed.translation, narrowed.edges
     levels = np.unique(translation.program.utility[translation.edge >= 0])
     if edges is None:
         found = find_assignment(translation.program, goal)
@@ -167,6 +170,25 @@ def best_profile(start: Settled, goal: Goal, report: Report) -> Settled:
         is_proven &= search.is_optimal
         edges, translation = translation.edges_of(search.best), _hold(translation, aim, search)
     return Settled(translation, edges, is_proven)
+
+
+def _without_lowest(translation: Translation, goal: Goal) -> Settled | None:
+    """Tries to do without as many of the lowest utilities as a flow can, which spares their steps."""
+    program, is_real = translation.program, translation.edge >= 0
+    if not program.family.is_laminar:
+        return None
+    searches = 0
+    for level in np.unique(program.utility[is_real])[:0:-1]:
+        kept = ~is_real | (program.utility >= level)
+        if (program.places(kept) < program.item_low).any():
+            continue
+        narrowed = translation.restrict(kept, np.zeros(len(program), dtype=bool))
+        found = find_assignment(narrowed.program, _attempt(goal))
+        if found.best is not None:
+            return _settled(narrowed, found.best, True)
+        if (searches := searches + (found.root is not None)) == _SHORTCUT_SEARCHES:
+            break
+    return None
 
 
 def _hold(translation: Translation, aim: Floats, search: Search) -> Translation:
