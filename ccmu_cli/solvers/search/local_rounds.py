@@ -30,6 +30,8 @@ _WARMTHS = (1.0, 1.0, 1.0, 1.2, 0.85, 1.0, 2.0, 1.0, 0.5)
 _POOR_GAP = 0.1
 _FIRST_TURNS = 2
 """Before the LP of the weighted counters, which can take long."""
+_QUICK_EDGES = 5000
+"""Up to this size, where the counts nest, a subproblem is quicker than a repair."""
 _PATIENCE = 4
 """Turns in a row that gain nothing, after which the exact search goes on."""
 
@@ -56,6 +58,7 @@ class LocalRounds:
             return
         is_hard = program.weighted is not None and self._is_hard(relaxation)
         is_poor = search.best is None or relative_gap(search.cost, search.bound) > _POOR_GAP
+        is_poor &= len(program) > _QUICK_EDGES or not program.family.is_laminar
         if search.best is None or is_hard or (is_poor and program.weighted is not None):
             swaps = Swaps(program, self._prices(relaxation), self._rounded(relaxation))
             self._swaps, self._known = swaps, swaps.repair(_FIRST_STEPS, self._deadline)
