@@ -173,7 +173,7 @@ def best_profile(start: Settled, goal: Goal, report: Report) -> Settled:
 
 
 def _without_lowest(translation: Translation, goal: Goal) -> Settled | None:
-    """Tries to do without as many of the lowest utilities as a flow can, which spares their steps."""
+    """Tries to do without as many of the lowest utilities as a flow can, to spare their steps."""
     program, is_real = translation.program, translation.edge >= 0
     if not program.family.is_laminar:
         return None

@@ -74,10 +74,14 @@ def best_reading(readings: list[Reading], interview: Interview) -> Reading:
         for one in rivals.values()
         if one is not best and one.strength > best.strength - _margin(best, one)
     ]
-    if close:
+    layouts = [one.layout for one in [best, *close]]
+    if layouts == ["grid"] and best.tables[0].get("ranks") and not best.used[-1].parts:
+        # With no headings, a row of ranks looks just like a list of numbered choices.
+        layouts += ["choices"] * all(one.filled == best.sheet.rows for one in best.used)
+    if len(layouts) > 1:
         text = (
             f"{best.sheet} can be read in more than one way. "
             f"It is assumed that {_MEANINGS[best.layout]}."
         )
-        interview.ask("layout", text, {one.layout: _MEANINGS[one.layout] for one in [best, *close]})
+        interview.ask("layout", text, {layout: _MEANINGS[layout] for layout in layouts})
     return best

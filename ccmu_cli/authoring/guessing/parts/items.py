@@ -109,7 +109,7 @@ def add_takes(plan: Plan, reading: Reading | None) -> None:
         one
         for one in counts
         if (one.says("takes", "seats", "least") and not one.says("measure", "id", "group", "score"))
-        or (one.says("takes") and "number of" in one.heading.lower())
+        or re.search(r"\b(number of|how many)\b", words_of(one.heading))
         or (one.heading.startswith("#") and noun_in(one.heading, "places", "work"))
     ]
     least = next((one for one in named if one.says("least")), None)

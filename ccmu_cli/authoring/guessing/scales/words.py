@@ -20,6 +20,9 @@ from ccmu_cli.files.tables.column import loose_key
 from ccmu_cli.instance.schema import FORBIDDEN
 from ccmu_cli.model.phrases import listing, quoted
 
+_INITIALS = {"p": "preferred", "a": "yes", "w": "yes", "u": "ban"}
+"""Preferred, Available, Willing and Unavailable. They are still only a guess."""
+
 
 def word_scale(
     sheet: Sheet,
@@ -50,9 +53,8 @@ def word_scale(
     counts = Counter(loose_key(text) for row in rows for text in row)
     rare = [t for t in unknown if counts[loose_key(t)] <= 1 and len(answers) > len(unknown)]
     unknown = [text for text in unknown if text not in rare]
-    placed = {
-        t: LEVELS.index("maybe") if n is None else n for t, n in levels.items() if t not in rare
-    }
+    guessed = {t: LEVELS.index(_INITIALS.get(loose_key(t), "maybe")) for t in unknown}
+    placed = {t: guessed[t] if n is None else n for t, n in levels.items() if t not in rare}
     steps = sorted(set(placed.values()) - {0})
     lowest = 0 if steps[:1] == [LEVELS.index("worst")] else 1
     values = {

@@ -197,13 +197,19 @@ def _contains(first: Field, second: Field) -> bool:
     return 2 * sum(a in b or b in a for a, b in pairs) > len(pairs)
 
 
+def _counts(rows: Identity) -> bool:
+    return "number of" in words_of(rows.heading)
+
+
 def _settle_repeats(
     best: Identity, official: list[Identity], free: list[Field], interview: Interview
 ) -> Identity:
     """A name that comes twice is two people, or one who answered twice."""
     sheet = best.sheet
     if not best.repeats:
-        twice = next((one for one in official if one.repeats and not one.gaps), None)
+        twice = next(
+            (one for one in official if one.repeats and not one.gaps and not _counts(one)), None
+        )
         if twice and (twice.fields[0].kind == "email" or twice.repeats < 4):
             interview.doubt(
                 f"In {sheet}, {twice} repeats under different names: {some(twice.repeated())}. "

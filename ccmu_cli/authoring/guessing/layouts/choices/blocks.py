@@ -287,6 +287,11 @@ def _questions(cluster: list[Answers], sheet: Sheet) -> list[Block]:
             and (not one.field.parts or _asks_for_more(one.field))
         ):
             places[one] = places[first][0], 1000 + one.field.number
+    reserves = [one for one in places if one.field.says("reserve")]
+    main = [one for one in places if one not in reserves]
+    if reserves and len(main) > 1 and main[-1].field.number < reserves[0].field.number:
+        # A backup after all the choices is the last, not the second.
+        places |= {one: (places[main[-1]][0], 1000 + one.field.number) for one in reserves}
     groups: dict[object, list[Answers]] = defaultdict(list)
     numbers = [found[1] for found in places.values()]
     seen: list[int] = []

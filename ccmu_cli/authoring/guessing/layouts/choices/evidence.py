@@ -29,8 +29,10 @@ def evidence_of_choices(members: list[Answers], sheet: Sheet, others: Sequence[S
         one.says("option", "session") or noun_in(one.heading, "places", "hosts") for one in fields
     )
     is_listed = listed_in(vocabulary, others) is not None
-    distinct = sum(len(set(row)) for row in rows) / names
     is_numbered = len(fields) > 1 and all(map(position_of, fields))
+    # Zeros pad the lists that are short.
+    unpadded = [[n for n in row if n != "0"] for row in rows] if is_asked and is_numbered else rows
+    distinct = sum(len(set(row)) for row in unpadded) / (sum(map(len, unpadded)) or 1)
     if distinct < (0.55 if is_asked and is_numbered else 0.75):
         return {}
     evidence: Evidence = {

@@ -98,12 +98,33 @@ def choice_readings(
             f"In {sheet}, {some(named, 2)} are both rows and choices. If it lists two sides, "
             "keep only the rows of the side that is placed."
         )
+    elif not used[0].parts and (first := rows.column[0]) and loose_key(first) in named:
+        interview.doubt(
+            f"In {sheet}, the first row starts with {quoted(first)}, which others choose. "
+            "If that row only lists the places, delete it or add it to 'skip_rows'."
+        )
+    _doubt_last_column(blocks[0], sheet, interview)
     if len(used) == 1 and are_bans(sheet, used[0].heading, interview):
         reading.tables[0]["forbidden_where"], reading.allows_the_rest = {used[0].ref: "*"}, True
         reading.summary = f"one row for each {rows}, with what they cannot do in {used[0]}."
     elif len(blocks) == 1 and not reading.bans and _rows_are_platforms(reading, interview):
         _turn(reading, rows)
     yield reading
+
+
+def _doubt_last_column(block: Block, sheet: Sheet, interview: Interview) -> None:
+    """With no heading, one that often repeats a choice may answer another question."""
+    *before, last = block.members
+    if last.field.parts or len(before) < 2:
+        return
+    earlier, own = names_by_row(before), names_by_row([last])
+    is_strict = sum(len(set(row)) < len(row) for row in earlier) <= 0.1 * len(earlier)
+    repeats = sum(bool(set(row) & set(one)) for row, one in zip(earlier, own, strict=True))
+    if is_strict and repeats > max(2, 0.2 * len(own)):
+        interview.doubt(
+            f"In {sheet}, {last.field} is read as the last choice, but it often repeats an earlier "
+            f"one. If it is no choice, run init with --ignore {quoted(last.field.ref)}."
+        )
 
 
 def _rows_are_platforms(reading: Reading, interview: Interview) -> bool:

@@ -12,6 +12,11 @@ import numpy as np
 from ccmu_cli.authoring.guessing.interview import Interview
 from ccmu_cli.authoring.guessing.layouts.choices.headings import asks_for_a_choice, position_of
 from ccmu_cli.authoring.guessing.layouts.grids.columns import Grid, find_grids
+from ccmu_cli.authoring.guessing.layouts.grids.doubts import (
+    doubt_headings,
+    doubt_marks,
+    doubt_near_columns,
+)
 from ccmu_cli.authoring.guessing.layouts.grids.sides import are_seated, rows_are_platforms
 from ccmu_cli.authoring.guessing.layouts.questions import ask_if_separate, tags_for
 from ccmu_cli.authoring.guessing.layouts.reading import Reading, listed_in
@@ -23,16 +28,14 @@ from ccmu_cli.authoring.guessing.scales.cells import (
 )
 from ccmu_cli.authoring.guessing.scales.reader import read_scale
 from ccmu_cli.authoring.guessing.sheets.identity import Identity, find_identity
-from ccmu_cli.authoring.guessing.sheets.lexicon import is_only, says
+from ccmu_cli.authoring.guessing.sheets.lexicon import says
 from ccmu_cli.authoring.guessing.sheets.sheet import (
     Field,
     Sheet,
-    headings,
     keys_of,
     share,
     some,
 )
-from ccmu_cli.model.phrases import listing, quoted
 
 _WISH = ("choice", "rank", "score", "tick")
 
@@ -101,8 +104,10 @@ def grid_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
             for one, name in names.items():
                 if one.number in counts:
                     reading.limits.setdefault(name, {})[key] = counts[one.number]
-    _doubt_near_columns(reading, near, cells)
-    _doubt_marks(reading, cells)
+    doubt_near_columns(reading, near, cells)
+    doubt_marks(reading, cells)
+    if not question and not is_turned:
+        doubt_headings(reading, cells)
     if rows.fields and rows.fields[0].kind != "number" and share(keys_of(across), rows.names) > 0.8:
         interview.doubt(
             f"In {sheet}, the rows and the columns have the same names. Each is read both as "
@@ -257,42 +262,3 @@ def _evidence(
         "the columns are many": min(len(cells) / 8, 1),
         "the rows have no ids": -2 * (not rows.fields or rows.repeats > 0.3 * sheet.rows),
     }
-
-
-def _doubt_near_columns(reading: Reading, near: list[Field], cells: list[Field]) -> None:
-    """Columns on the grid's own scale, which only their heading or their place sets apart."""
-    sheet, known = reading.sheet, set().union(*(one.names for one in cells[:50]))
-    near = [one for one in near if share(one.names, known) > 0.7]
-    unsure = [
-        one
-        for one in near
-        if not one.says("takes", "seats", "least", "id", "total", "contact")
-        and not is_only(one.heading, "measure", "group", "mix")
-    ]
-    if unsure:
-        reading.interview.doubt(
-            f"In {sheet}, the grid leaves out {headings(unsure)}, though the cells are on its "
-            "scale. To make a column a place, add it to 'columns'."
-        )
-
-
-def _doubt_marks(reading: Reading, cells: list[Field]) -> None:
-    """A class list with a few marks has the shape of a grid."""
-    is_backed = any(
-        points > 0
-        for name, points in reading.evidence.items()
-        if name not in ("the columns share a scale", "the columns are many")
-    )
-    tops = [float(np.nanmax(one.numbers)) for one in cells[:9] if one.kind == "number"]
-    if (
-        not is_backed
-        and len(cells) <= 6
-        and tops
-        and (max(tops) > 20 or len(cells) < len(reading.sheet.fields) / 2)
-    ):
-        reading.interview.doubt(
-            f"In {reading.sheet}, {listing(list(map(quoted, reading.platforms)))} are read as "
-            "places to go to, "
-            "with scores. If they describe the people, and these are to be split into teams, "
-            "run init with --teams."
-        )

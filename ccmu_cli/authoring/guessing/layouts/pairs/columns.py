@@ -15,6 +15,7 @@ from ccmu_cli.authoring.guessing.sheets.lexicon import (
     noun_in,
     numbered,
     says,
+    words_of,
 )
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, share
 
@@ -74,6 +75,12 @@ def _is_counting(first: Field, second: Field) -> bool:
     )
 
 
+def _says_id(one: Field) -> bool:
+    """A `Preference number` is a rank."""
+    is_place_in_line = one.says("choice", "rank") and "id" not in words_of(one.heading).split()
+    return one.says("id") and not (is_place_in_line and len(words_of(one.heading).split()) > 1)
+
+
 def _is_worth(one: Field) -> bool:
     return (
         one.kind == "number"
@@ -94,7 +101,7 @@ def worth_column(sheet: Sheet, pair: Sequence[Field]) -> Field | None:
         for one in rest
         if one.says(*_WORTH)
         and (_is_worth(one) or len(one.texts) <= min(7, sheet.rows / 3))
-        and not one.says("id")
+        and not _says_id(one)
         and not (one.says("choices") and not _is_worth(one))
     ]
     if named:
@@ -141,7 +148,7 @@ def _may_be_id(one: Field, sheet: Sheet) -> bool:
         )
     )
     return not holds_scale_words(one) and not (
-        is_worth and not (is_named and one.kind == "text") and not one.says("id")
+        is_worth and not (is_named and one.kind == "text") and not _says_id(one)
     )
 
 

@@ -115,6 +115,17 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
     rest = [
         one for one in sheet.fields if one not in used and words_of(one.heading) != "topic score"
     ]
+    varying = [
+        one
+        for one in rest
+        if not (one.is_stamp or one.is_prose or one.is_counter or one.says("comment"))
+        and not any(follows(one, side) for side in (item, platform))
+    ]
+    if worth is None and varying:
+        interview.doubt(
+            f"In {sheet}, {headings(varying)} differs from pair to pair, and is not used. If it is "
+            "one of the two sides or their worth, change 'item', 'platform' or 'utility'."
+        )
     scores = [one for one in rest if one.kind == "number" and one.says("score")]
     if worth and (
         rivals := [
