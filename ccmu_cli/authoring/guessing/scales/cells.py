@@ -17,6 +17,7 @@ from ccmu_cli.authoring.guessing.sheets.sheet import Field, numbers_of
 from ccmu_cli.model.arrays import Floats
 
 LABELLED = re.compile(r"(-?\d+)(?:\s*[-–=:.)(]\s*|\s+)(\D.*)|(\D.*?)\s*\((-?\d+)\)|(-?\d+)[XYZ]")
+_RANK_LIST = re.compile(r"[1-9]\d?(?:[;,] ?[1-9]\d?)+")
 _PERCENT = re.compile(r"\d+(?:[.,]\d+)? ?%")
 
 
@@ -72,6 +73,19 @@ def best_rank_in(text: str) -> int | None:
     """A grid of boxes lets someone tick `1st choice, 2nd choice`."""
     ranks = [rank_in(part.strip()) for part in re.split("[;,]", text)]
     return min(filter(None, ranks)) if all(ranks) else rank_in(text)
+
+
+def rank_lists(fields: Sequence[Field], rows: Sequence[Sequence[str]]) -> dict[str, int]:
+    """The best rank in each cell such as `1,3`, if its row counts from 1 only when it is split."""
+    split = [
+        numbers_of([part for text in row for part in re.split("[;,] ?", text)])
+        for row in rows
+        if any(map(_RANK_LIST.fullmatch, row))
+    ]
+    if strictness(split) < 0.7:
+        return {}
+    texts = [text for one in fields for text in one.texts if _RANK_LIST.fullmatch(text)]
+    return {text: min(map(int, re.split("[;,]", text))) for text in texts}
 
 
 def signs_in(text: str) -> int | None:

@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.guessing.interview import Interview
-from ccmu_cli.authoring.guessing.scales.cells import LABELLED, best_rank_in, labelled, signs_in
+from ccmu_cli.authoring.guessing.scales.cells import (
+    LABELLED,
+    best_rank_in,
+    labelled,
+    rank_lists,
+    signs_in,
+)
 from ccmu_cli.authoring.guessing.scales.numbers import number_scale
 from ccmu_cli.authoring.guessing.scales.scale import Scale, once, set_aside
 from ccmu_cli.authoring.guessing.scales.words import sign_scale, word_scale
@@ -47,6 +53,11 @@ def read_scale(
     }
     figures = np.unique(np.concatenate([one.numbers for one in fields]))
     figures = figures[~np.isnan(figures)]
+    if listed := rank_lists(fields, rows):
+        figures = np.setdiff1d(figures, numbers_of(list(listed)))
+        interview.doubt(
+            f"In {sheet}, {quoted(min(listed))} is read as several ranks, of which the best counts."
+        )
     signs = {text: signs_in(text) for text in homes}
     if (
         None not in signs.values()
@@ -55,11 +66,12 @@ def read_scale(
     ):
         return sign_scale(signs | dict.fromkeys(["0"] * len(figures), 0))
     figured = {text: n for text in homes if (n := best_rank_in(text) or labelled(text)) is not None}
-    are_ranks = any(
+    are_ranks = bool(listed) or any(
         (rank_in(text) and not LABELLED.fullmatch(text))
         or (rank_in(text) and says(text, "choice", "rank"))
         for text in figured
     )
+    figured |= listed
     words = [text for text in homes if text not in figured]
     if not len(figures) and not figured:
         scale = word_scale(sheet, words, homes, rows, interview)
