@@ -27,3 +27,17 @@ def test_a_kind_of_table(ccmu, write, case):
         *(f"needless: {doubt}" for doubt in doubts if not any(text in doubt for text in expected)),
     ]
     assert not wrong, "\n".join([said, *wrong])
+
+
+@pytest.mark.parametrize(
+    ("page", "header", "name"),
+    [
+        ("cp1251", "Имя,Выбор 1,Выбор 2", "Мария"),
+        ("cp932", "Name,Choice 1,Choice 2", "さくら"),
+    ],
+)
+def test_a_code_page_is_told_by_its_words_or_its_script(ccmu, write, page, header, name):
+    write("f.csv", f"{header}\n{name},Kiln,Loom\nBo,Loom,Dye\nCy,Dye,Kiln\n".encode(page))
+    told = ccmu("init", "f.csv", "-o", "a.yaml", "--json").json
+    assert f"{name} likes Kiln best, then Loom." in told["notes"]
+    assert f"It is read as {page}" in told["doubts"][0]

@@ -123,7 +123,7 @@ def _is_legacy(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> str | None:
-    """The one under which the most headings are known words."""
+    """The one under which the most cells are known words, or Japanese syllables."""
     known: Counter[str] = Counter()
     for page in _CODE_PAGES:
         with suppress(UnicodeError):
@@ -131,6 +131,7 @@ def _code_page(data: bytes) -> str | None:
             known[page] = sum(
                 says(cell, "choice", "name", "id", "seats", "rank", "score", "group")
                 or bool(noun_in(cell, "people", "places"))
+                or bool(page == "cp932" and re.search("[ぁ-ヶ]{3}", cell))
                 for cell in cells
                 if not cell.isascii()
             )
