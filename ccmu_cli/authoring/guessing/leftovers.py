@@ -6,6 +6,7 @@ One that looks like a wish or a rule becomes a doubt. The others are listed in a
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 
 import numpy as np
 
@@ -41,6 +42,8 @@ def report_leftovers(plan: Plan, reading: Reading | None, readings: list[Reading
             if other.sheet is sheet and reading is None and other.strength > 5
             for one in other.used
         }
+        if reading and sheet is reading.sheet:
+            rivals |= _spare_grid(free[:300])
         suspects = [
             one
             for one in free[:300]
@@ -104,6 +107,15 @@ def skip_overflow(plan: Plan, reading: Reading | None) -> None:
                 f"In {sheet}, {extra.place_of(extra.texts[0])} is past the last heading. "
                 "If a stray delimiter has shifted that row, correct it and run init again."
             )
+
+
+def _spare_grid(free: list[Field]) -> set[Field]:
+    """Numbered columns of ticks, such as `Time 1` to `Time 8`."""
+    series = defaultdict(list)
+    for one in free:
+        if (found := numbered(one.heading)) and set(one.texts) <= {"0", "1", "x", "X"}:
+            series[found[0]].append(one)
+    return {one for members in series.values() if len(members) > 3 for one in members}
 
 
 def _follows_choices(one: Field, sheet: Sheet, reading: Reading | None) -> bool:

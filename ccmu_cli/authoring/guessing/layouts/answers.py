@@ -96,6 +96,9 @@ def order_varies(lists: Sequence[Sequence[str]]) -> bool:
 
 def answers_in(one: Field, others: Sequence[Sheet]) -> Answers:
     texts = [text for text in dict.fromkeys(one.cells[:300]) if is_answer(text)]
+    if texts and all(re.fullmatch(r"(\{[^{}]*\}\s*){2,}", text) for text in texts):
+        # Moodle exports the gaps of a drag-and-drop question as `{Kiln} {Loom} {}`.
+        return Answers(one, "}")
     present = [mark for mark in _SEPARATORS if any(mark in text for text in texts)]
     if not present or (one.kind == "number" and not one.says("choice")) or listed_in(texts, others):
         return Answers(one)

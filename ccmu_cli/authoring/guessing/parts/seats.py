@@ -47,6 +47,7 @@ def add_seats(plan: Plan, rows: Identity, offered_as: Mapping[str, str]) -> None
         None,
     )
     seats = _seats_column(plan, sheet, [one for one in counts if one not in (least, copies)])
+    least = least or _unnamed_minimum(plan, sheet, counts, seats)
     table = rows.table_keys() | {"id": rows.ref}
     remark = f"{sheet} lists the {plan.nouns('platform')} in {rows}"
     for key, one, what in (
@@ -146,6 +147,22 @@ def _seats_column(plan: Plan, sheet: Sheet, counts: list[Field]) -> Field | None
         if interview.ask("seats", text, {"yes": "they are seats", "no": "they are not"}) == "yes"
         else None
     )
+
+
+def _unnamed_minimum(
+    plan: Plan, sheet: Sheet, counts: list[Field], seats: Field | None
+) -> Field | None:
+    """With no headings, `Kiln,8,16` is a range."""
+    if seats is None or seats.parts:
+        return None
+    before = next((one for one in counts if one.number == seats.number - 1), None)
+    if before is None or before.is_counter or not (before.numbers <= seats.numbers).all():
+        return None
+    plan.interview.doubt(
+        f"In {sheet}, {before} is never above the seats, and is read as the minimum. "
+        "If it is not, delete 'min'."
+    )
+    return before
 
 
 def _settle_repeats(plan: Plan, rows: Identity, table: dict[str, Any], seats: Field | None) -> None:

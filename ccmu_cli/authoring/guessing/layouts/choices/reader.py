@@ -231,7 +231,9 @@ def _table_of(
     ignored = [
         part for part, name in names.items() if not is_answer(name) or loose_key(name) in pads
     ]
-    if worded := [part for part in ignored if is_answer(part) and loose_key(part) not in PADS]:
+    if worded := [
+        part for part in ignored if is_answer(names[part]) and loose_key(part) not in PADS
+    ]:
         interview.doubt(
             f"In {sheet}, {some(worded)} only fills up rows, and is read as no choice. "
             "If it is a place, delete it from 'ignore'."

@@ -14,7 +14,6 @@ from ccmu_cli.authoring.guessing.layouts.pairs.columns import (
     REVIEWED,
     best_pair,
     cells_by,
-    distinct_pairs,
     follows,
     noun_text,
     worth_column,
@@ -31,7 +30,8 @@ from ccmu_cli.authoring.guessing.sheets.lexicon import (
     words_of,
 )
 from ccmu_cli.authoring.guessing.sheets.sheet import Field, Sheet, headings, numbers_of, refs
-from ccmu_cli.model.phrases import counted
+from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.phrases import counted, quoted
 
 
 def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -> Iterator[Reading]:
@@ -89,18 +89,28 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
             is_zero = worth.kind == "number" and "ranks" not in scale.keys
             table["empty"] = 0 if is_zero else "unlisted"
             summary += f" An empty cell is {'0' if is_zero else 'no pair'}."
+    kept = np.ones(sheet.rows, dtype=bool)
     for one in sheet.fields:
+        if worth and one not in used and (text := _wish_rows(one, platform, worth)):
+            table["where"] = table.get("where", {}) | {one.ref: text}
+            kept &= one.column.codes == one.column.values.index(text)
+            used.append(one)
+            interview.doubt(
+                f"In {sheet}, only the rows with {quoted(text)} under {one} are read. "
+                "If the others hold wishes or rules, change 'where'."
+            )
         if one not in used and one.says("ban") and (marks := _ban_marks(one)):
             table.setdefault("forbidden_where", {})[one.ref] = marks
             summary += f" Rows marked in {one} are banned."
             used.append(one)
-    if gaps := [one for one in (item, platform) if one.filled < sheet.rows]:
+    if gaps := [one for one in (item, platform) if one.column.empty[kept].any()]:
         table["unless"] = {one.ref: "" for one in gaps}
+        first = gaps[0].column.where(int(np.argmax(gaps[0].column.empty & kept)))
         interview.doubt(
-            f"{sheet} has rows with nothing under {headings(gaps)}, such as "
-            f"{gaps[0].column.where(int(np.argmax(gaps[0].column.empty)))}. They are left out."
+            f"{sheet} has rows with nothing under {headings(gaps)}, such as {first}. "
+            "They are left out."
         )
-    elif (again := sheet.rows - distinct_pairs(item, platform, sheet.rows)) > 0:
+    if again := _repeats(item, platform, kept & ~item.column.empty & ~platform.column.empty):
         table["repeats"] = "best" if "ranks" in table else "last"
         interview.doubt(
             f"{sheet} lists {counted(again, 'pair')} again. "
@@ -152,6 +162,27 @@ def pair_readings(sheet: Sheet, others: Sequence[Sheet], interview: Interview) -
         _side_text(item, platform, others),
         _side_text(platform, item, others),
     )
+
+
+def _repeats(item: Field, platform: Field, rows: Mask) -> int:
+    """How many of these rows name the pair of an earlier row."""
+    pairs = item.column.codes * len(platform.column.values) + platform.column.codes
+    return int((np.diff(np.sort(pairs[rows])) == 0).sum())
+
+
+def _wish_rows(kind: Field, platform: Field, worth: Field) -> str | None:
+    """In a table that mixes kinds of row, the text in this column that marks a wish."""
+    if kind.kind != "text" or not 1 < len(kind.texts) <= 12 or not worth.column.empty.any():
+        return None
+    usual = int(np.bincount(kind.column.codes).argmax())
+    is_wish, names = kind.column.codes == usual, platform.column.codes
+    is_apart = (
+        is_wish.mean() > 0.5
+        and not worth.column.empty[is_wish].any()
+        and worth.column.empty[~is_wish].mean() > 0.5
+        and np.isin(names[~is_wish], names[is_wish]).mean() < 0.5
+    )
+    return kind.column.values[usual] if is_apart else None
 
 
 def _is_ordered(sheet: Sheet, item: Field, platform: Field, interview: Interview) -> bool:
