@@ -56,8 +56,9 @@ def _resident_pages(pid: int) -> int:
     pages = 0
     with suppress(OSError):
         pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-        pages += sum(_resident_pages(int(child)) for child in children)
+        # Each thread lists only the children that it started.
+        for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+            pages += sum(_resident_pages(int(child)) for child in listing.read_text().split())
     return pages
 
 
