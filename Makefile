@@ -27,7 +27,7 @@ schemas: $(READY)
 	$(BIN)/ccmu schema instance -o schemas/instance.schema.json
 	$(BIN)/ccmu schema result -o schemas/result.schema.json
 
-# make bench ONLY="lp scale" picks some.
+# make bench ONLY="teams scale" picks some.
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ONLY)
 
