@@ -44,7 +44,7 @@ def test_the_price_of_a_balance(summary, divided):
     text = summary(divided | {"threshold": "90%"})
     assert "All 8 people have a place. 1st choice 4 50%" in text
     assert "Both classes are full, with 4 people each." in text
-    assert "For balance, 4 people moved down. In return, 2 classes instead of 0 are within" in text
+    assert "For balance, 4 people moved down. In return, 2 classes instead of 0 are less" in text
     assert "Those who moved down: 2 F and 2 M." in text
 
 
@@ -56,6 +56,12 @@ def test_what_a_little_would_buy(summary, divided):
     assert "Every class is within one person of the overall mix of Gender" in summary(
         divided, *flags
     )
+
+
+def test_a_class_that_is_exactly_one_person_off_is_not_counted_as_even(summary, divided):
+    text = summary(divided | {"threshold": 798})
+    assert "Gender: 0 of 2 classes are less than one person off the overall mix." in text
+    assert "with 1 M of 4, where about 2 would match." in text
 
 
 def test_with_no_time_to_compare_the_command_is_still_given(summary, divided, monkeypatch):

@@ -104,7 +104,7 @@ def _unevenness(problem: Problem, mix: Mix) -> str:
     matching = round(mix.matching[platform, group])
     return (
         f"{subject_of(mix)}: {even:,} of {counted(used, words.platform)} "
-        f"{'is' if even == 1 else 'are'} within one {words.item} of the overall mix. "
+        f"{'is' if even == 1 else 'are'} less than one {words.item} off the overall mix. "
         f"Furthest off is {labelled(short(problem.platforms[platform]), words.platform)}, with "
         f"{mix.counts[platform, group]:,} {short(mix.attribute.labels[group])} of "
         f"{mix.loads[platform]:,}, where about {matching:,} would match."

@@ -70,8 +70,8 @@ class Trade:
             if now > were:
                 yield (
                     f"{counted(int(now), words.platform)} instead of {were:,} "
-                    f"{is_ if now == 1 else are} within one {words.item} of the overall mix of "
-                    f"{subject_of(after)}"
+                    f"{is_ if now == 1 else are} less than one {words.item} off the overall mix "
+                    f"of {subject_of(after)}"
                 )
             elif worst < worst_before:
                 yield (
