@@ -43,6 +43,7 @@ class LocalRounds:
         self._known: Mask | None = None
         """The best assignment when the trades last ran."""
         self._turns = self._calls = 0
+        self._has_gained = False
 
     @property
     def applies(self) -> bool:
@@ -78,12 +79,16 @@ class LocalRounds:
         patience = _PATIENCE * min(self._calls, 3) if self._is_hard(relaxation) else 1
         idle = 0
         while idle < patience and not search.is_done and search.seconds_left > 0:
+            # Annealing that has never gained is no match for the subproblems, while they end.
+            if idle and not (self._has_gained or is_stuck) and program.weighted is None:
+                return
             cost = search.cost
             self._take_turn(relaxation)
             is_gain = search.cost < cost and cost - search.cost > 0.01 * (
                 search.cost - search.bound
             )
             idle = 0 if is_gain else idle + 1
+            self._has_gained |= is_gain
 
     def _take_turn(self, relaxation: Relaxation) -> None:
         search, program = self._search, self._program
