@@ -70,17 +70,16 @@ class LocalRounds:
     def run(self, relaxation: Relaxation, is_stuck: bool) -> None:
         """Before each subproblem. `is_stuck` says that the last one ran out of nodes."""
         search, program = self._search, self._program
+        is_hard = self._is_hard(relaxation)
         # Where the counts nest, small subproblems gain more than trades, for as long as they end.
-        if program.family.is_laminar and not is_stuck and not self._is_hard(relaxation):
+        if program.family.is_laminar and not is_stuck and not is_hard:
             return
         self._calls += 1
-        if not self.applies or (self._calls == 1 and not self._is_hard(relaxation)):
+        if not self.applies or (self._calls == 1 and not is_hard):
             return
-        patience = _PATIENCE * min(self._calls, 3) if self._is_hard(relaxation) else 1
         idle = 0
-        while idle < patience and not search.is_done and search.seconds_left > 0:
-            # Annealing that has never gained is no match for the subproblems, while they end.
-            if idle and not (self._has_gained or is_stuck) and program.weighted is None:
+        while idle < self._patience(is_hard, is_stuck):
+            if search.is_done or search.seconds_left <= 0:
                 return
             cost = search.cost
             self._take_turn(relaxation)
@@ -89,6 +88,11 @@ class LocalRounds:
             )
             idle = 0 if is_gain else idle + 1
             self._has_gained |= is_gain
+
+    def _patience(self, is_hard: bool, is_stuck: bool) -> int:
+        # Annealing that has never gained is no match for the subproblems, while they end.
+        is_promising = self._has_gained or is_stuck or self._program.weighted is not None
+        return _PATIENCE * min(self._calls, 3) if is_hard and is_promising else 1
 
     def _take_turn(self, relaxation: Relaxation) -> None:
         search, program = self._search, self._program
