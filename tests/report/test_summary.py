@@ -45,6 +45,7 @@ def test_the_price_of_a_balance(summary, divided):
     assert "All 8 people have a place. 1st choice 4 50%" in text
     assert "Both classes are full, with 4 people each." in text
     assert "For balance, 4 people moved down. In return, 2 classes instead of 0 are less" in text
+    assert "are less than one person off the overall mix of Gender." in text
     assert "Those who moved down: 2 F and 2 M." in text
 
 
