@@ -15,9 +15,11 @@ from ccmu_cli.solvers.lp.glop import LinearModel
 
 _WHOLE = 1e-7
 _MOST_MOVES = 150
+_SHIFTS, _DAMPING = 5, 0.6
+"""Newton steps towards the limits before any swap. Without them it takes five times the swaps."""
 _LEAVERS = 16
 """How many of the chosen slots a move tries to give up."""
-_NEARNESS = 0.05
+_NEARNESS = 0.2
 """What a count's squared distance from the wanted one weighs, against a rule that is off by 1."""
 
 
@@ -78,9 +80,13 @@ class ExpectedCounts:
         table = np.pad(rules.matrix.T.toarray(), ((0, 1), (0, 0))).astype(np.float32)
         table = np.asfortranarray(table)
         least, most = _limits_held(target, 0 * target, rules.upper)
+        held, held_at = table[:-1, low == high].astype(float), low[low == high]
+        shift = _DAMPING * np.linalg.pinv(held.T * (least < most), 1e-9)
         owed = random.random(len(target)) - 0.5
         while True:
             wanted = target + owed + 0.3 * (random.random(len(target)) - 0.5)
+            for _ in range(_SHIFTS):
+                wanted += shift @ (held_at - np.clip(np.rint(wanted), least, most) @ held)
             counts = _repaired(wanted, (least, most), table, (low, high), random)
             owed += target - counts
             yield counts

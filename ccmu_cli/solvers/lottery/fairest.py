@@ -94,7 +94,7 @@ class FairestLottery:
         stop = self.goal.share(0.8).soft_deadline
         while not self.is_optimal and time.monotonic() < stop:
             # It takes a few more assignments than there are types to match them all.
-            for whole in islice(roundings, 30 + len(target) * 21 // 20):
+            for whole in islice(roundings, 30 + len(target) * 6 // 5):
                 if time.monotonic() >= stop:
                     break
                 if self.face.program.allows(chosen := self.types.dealt(whole)):

@@ -5,7 +5,6 @@ A *slot* is one edge of a type's first member, and stands for that edge of every
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -112,12 +111,11 @@ class ItemTypes:
         program, size = self.program, int(self.size[kind])
         members = self.members.entries[self.members.starts[kind] :][:size]
         edges = program.first_edge[members][:, None] + np.arange(program.degree[members[0]])
-        alike: dict[tuple[bytes, ...], list[int]] = defaultdict(list)
-        for ticket, shares in enumerate(masks[:, edges]):
-            alike[tuple(sorted(map(bytes, shares)))].append(ticket)
+        sorted_shares = np.sort(_as_strings(masks[:, edges]), axis=1)
+        _, pattern = np.unique(_as_strings(sorted_shares), return_inverse=True)
+        alike = Ragged.from_pairs(pattern, np.arange(len(pattern)), int(pattern.max()) + 1)
         starts, states = [], []
-        for listed in alike.values():
-            some = np.array(listed)
+        for some in np.split(alike.entries, alike.starts[1:-1]):
             shares = masks[some[0], edges]
             shares = shares[np.lexsort(shares.T)]
             count = 1 if (shares == shares[0]).all() else size
@@ -137,6 +135,11 @@ class ItemTypes:
 
 def offsets_of(lengths: Floats) -> Floats:
     return np.append(0.0, np.cumsum(lengths))
+
+
+def _as_strings(array: Any) -> Any:
+    """Each run along the last axis as one string of bytes, so that runs sort and compare."""
+    return np.ascontiguousarray(array).view(f"S{array.shape[-1] * array.itemsize}")[..., 0]
 
 
 def _numbered(keys: list[Any]) -> Ints:

@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.lottery.leximin import PRECISION, UnsolvedError
 
-_TRIES = 4
+_TRIES = 12
 _RIDGE = 1e-9
 
 
