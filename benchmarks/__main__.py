@@ -9,8 +9,8 @@ from benchmarks import (
     friends,
     growth,
     item_rules,
+    lotteries,
     markets,
-    panels,
     paper,
     races,
     rounds,
@@ -49,7 +49,8 @@ GENERATED = [
     teams.ranked,
     rounds.partners,
     friends.friends,
-    panels.panels,
+    lotteries.panels,
+    lotteries.lotteries,
 ]
 PUBLIC = [races.movielens, races.wpi, ties.ties, paper.overhead, paper.paper]
 
