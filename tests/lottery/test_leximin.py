@@ -11,9 +11,11 @@ from scipy.optimize import linprog
 
 import ccmu_cli as ccmu
 from ccmu_cli.instance.loader import load_mapping
+from ccmu_cli.solvers.lottery.item_types import ItemTypes
 from ccmu_cli.tasks.lottery.task import Lottery
 from ccmu_cli.tasks.lottery.work import find_lottery
 from ccmu_cli.worker.task import Reporter
+from tests.lottery.test_decomposition import nested_program
 from tests.oracle import seeds
 from tests.rule_oracle import RuleOracle, mixed_instance
 
@@ -139,3 +141,11 @@ def test_pricing_under_both_costs_and_a_threshold():
     result = ccmu.lottery(Path(__file__).parents[1] / "frozen" / "v1-inline.yaml")
     assert result.status == "optimal"
     assert [ticket.chance for ticket in result.tickets] == pytest.approx([0.5, 0.5])
+
+
+@pytest.mark.parametrize("noise", [-1e-15, 0, 1e-15])
+def test_twins_take_equal_turns_when_one_ends_with_a_ticket(noise):
+    types = ItemTypes(nested_program(2, 2), np.zeros(2, dtype=int))
+    one = np.array([True, False, False, False])
+    tickets = types.rotated([(0.25 + noise, one), (0.5, ~one & one), (0.25 - noise, one)])
+    assert sum(chance * chosen for chance, chosen in tickets) == pytest.approx([0.25, 0, 0.25, 0])

@@ -114,7 +114,7 @@ class ItemTypes:
         sorted_shares = np.sort(_as_strings(masks[:, edges]), axis=1)
         _, pattern = np.unique(_as_strings(sorted_shares), return_inverse=True)
         alike = Ragged.from_pairs(pattern, np.arange(len(pattern)), int(pattern.max()) + 1)
-        starts, states = [], []
+        tickets, starts, states = [], [], []
         for some in np.split(alike.entries, alike.starts[1:-1]):
             shares = masks[some[0], edges]
             shares = shares[np.lexsort(shares.T)]
@@ -124,13 +124,13 @@ class ItemTypes:
             points = np.union1d(line[:-1], changes)
             within = np.searchsorted(line[:-1], points, side="right") - 1
             turn = np.searchsorted(changes, points, side="right") - 1
+            tickets.append(some[within])
             starts.append(ends[some[within]] + points - line[within])
             states.append(shares[(np.arange(size) + turn[:, None]) % size].reshape(len(turn), -1))
-        every = np.concatenate(starts)
-        # A turn that rounding starts at the very end of a ticket must not spill into the next.
-        ticket_starts = np.isin(every, ends)
-        order = np.argsort(every + _SAME_POINT / 4 * ticket_starts, kind="stable")
-        return edges.ravel(), np.maximum.accumulate(every[order]), np.concatenate(states)[order]
+        # Rounding may put a turn on either side of a ticket's end, so the tickets give the order.
+        order = np.argsort(np.concatenate(tickets), kind="stable")
+        in_order = np.maximum.accumulate(np.concatenate(starts)[order])
+        return edges.ravel(), in_order, np.concatenate(states)[order]
 
 
 def offsets_of(lengths: Floats) -> Floats:
