@@ -1,8 +1,12 @@
+from itertools import islice
+
 import numpy as np
 import pytest
 from scipy import sparse
 
 from ccmu_cli.solvers.lottery.decomposition import decompose
+from ccmu_cli.solvers.lottery.expected_counts import ExpectedCounts
+from ccmu_cli.solvers.lp.glop import LinearModel
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.family import Family
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
@@ -40,3 +44,19 @@ def test_tickets_average_to_the_chances_and_round_every_count(seed):
 
 def test_quarters_need_only_four_tickets():
     assert len(decompose(nested_program(200, 4), np.full(800, 0.25))) == 4
+
+
+def test_roundings_keep_the_mean_of_a_load_that_is_almost_at_its_limit():
+    random = np.random.default_rng(1)
+    rows = np.vstack((np.ones(120), random.random((4, 120)) < 0.4))
+    target = np.full(120, 0.25)
+    target[:2] += 0.02, -0.02
+    rows[1:, :2] = 1, 0
+    loads = rows @ target
+    low = np.floor(loads + 1e-9)
+    high = low + np.array([0, 4, 4, 4, 4])
+    rules = LinearModel(sparse.csr_array(rows), low, high, np.ones(120), np.zeros(120))
+    counts = np.array(list(islice(ExpectedCounts(rules, None).roundings(target), 200)))
+    assert ((counts @ rows.T >= low) & (counts @ rows.T <= high)).all()
+    assert np.abs(rows @ counts.sum(axis=0) - 200 * loads).max() < 4
+    assert np.abs(counts.sum(axis=0) - 200 * target).max() < 3

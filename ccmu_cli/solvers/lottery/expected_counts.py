@@ -15,6 +15,8 @@ from ccmu_cli.solvers.lp.glop import LinearModel
 
 _WHOLE = 1e-7
 _MOST_MOVES = 150
+_HEAVIEST = 1e6
+"""The weight of a rule that cannot be mended must not overflow."""
 _SHIFTS, _DAMPING = 5, 0.6
 """Newton steps towards the limits before any swap. Without them it takes five times the swaps."""
 _LEAVERS = 16
@@ -75,19 +77,26 @@ class ExpectedCounts:
         the rules may be other than 1.
         """
         rules, random = self.rules, np.random.default_rng(0)
-        low, high = _limits_held(rules.matrix @ target, rules.row_low, rules.row_high)
+        mean_loads = rules.matrix @ target
+        low, high = _limits_held(mean_loads, rules.row_low, rules.row_high)
         # A last slot, in no rule, lets a move add or drop without swapping.
         table = np.pad(rules.matrix.T.toarray(), ((0, 1), (0, 0))).astype(np.float32)
         table = np.asfortranarray(table)
         least, most = _limits_held(target, 0 * target, rules.upper)
-        held, held_at = table[:-1, low == high].astype(float), low[low == high]
-        shift = _DAMPING * np.linalg.pinv(held.T * (least < most), 1e-9)
-        owed = random.random(len(target)) - 0.5
+        # Rules such as one for each household are many, and seldom broken.
+        is_steered = (low == high) | (mean_loads > 1)
+        steered = rules.matrix[np.flatnonzero(is_steered)]
+        shift = _DAMPING * np.linalg.pinv(steered.toarray() * (least < most), 1e-9)
+        owed, due = random.random(len(target)) - 0.5, mean_loads.copy()
         while True:
             wanted = target + owed + 0.3 * (random.random(len(target)) - 0.5)
+            aim = np.clip(due, low, high)[is_steered]
             for _ in range(_SHIFTS):
-                wanted += shift @ (held_at - np.clip(np.rint(wanted), least, most) @ held)
-            counts = _repaired(wanted, (least, most), table, (low, high), random)
+                wanted += shift @ (aim - steered @ np.clip(np.rint(wanted), least, most))
+            # A load makes up for its past too, or one that is almost at a limit drifts off it.
+            ranges = np.clip((np.floor(due) - 1, np.ceil(due) + 1), low, high)
+            counts = _repaired(wanted, (least, most), table, (ranges[0], ranges[1]), random)
+            due += mean_loads - rules.matrix @ counts
             owed += target - counts
             yield counts
 
@@ -115,19 +124,22 @@ def _repaired(
         up = (weight * (1.0 * (loads >= high) - is_under)).astype(np.float32)
         down = (weight * (1.0 * (loads <= low) - is_over)).astype(np.float32)
         surplus = counts[:-1] - wanted
-        add, drop = table @ up, table @ down
+        # Only the rules at or past a limit have a price, and with households those are few.
+        priced = np.flatnonzero(((loads <= low) & (low > 0)) | (loads >= high))
+        part, up, down = table[:, priced], up[priced], down[priced]
+        add, drop = part @ up, part @ down
         add[:-1] += np.where(counts[:-1] < most, _NEARNESS * (1 + 2 * surplus), np.inf)
         drop[:-1] += _NEARNESS * (1 - 2 * surplus)
         leavers = np.flatnonzero(counts[:-1] > least)
         if len(leavers) > _LEAVERS:
             leavers = leavers[np.argpartition(drop[leavers], _LEAVERS)[:_LEAVERS]]
         leavers = np.append(leavers, spare)
-        change = (table[leavers] * -(up + down)) @ table.T
+        change = (part[leavers] * -(up + down)) @ part.T
         change += add
         joiners = change.argmin(axis=1)
         changes = change[np.arange(len(leavers)), joiners] + drop[leavers]
         if changes[move := changes.argmin()] > -1e-3:
-            weight *= 1 + 2 * is_broken * random.random(len(low))
+            weight = np.minimum(weight * (1 + 2 * is_broken * random.random(len(low))), _HEAVIEST)
             continue
         counts[leavers[move]] -= 1
         counts[joiners[move]] += 1

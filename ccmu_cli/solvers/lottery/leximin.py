@@ -19,6 +19,8 @@ _NUDGE = 1e-3
 _GIVE = (0.0, 1e-9, 1e-8, 1e-7)
 """How far settled values may slip, tried in turn, where rounding leaves an LP with no answer."""
 _SETTINGS = ("", "use_dual_simplex:true use_preprocessing:false")
+"""The second is five times slower, so it waits until the first has failed with every give."""
+_TOLERANCES = "primal_feasibility_tolerance:1e-10 dual_feasibility_tolerance:1e-10"
 
 
 class UnsolvedError(Exception):
@@ -91,20 +93,19 @@ def _lift(
         upper = np.append(model.upper, np.full(lifts, limit))
         cost = np.append(np.zeros(len(model.upper)), -np.ones(lifts))
         lows = (np.append(model.row_low, floors - give) for give in _GIVE)
-        solver = _solved((LinearModel(matrix, low, high, upper, cost) for low in lows), deadline)
+        solver = _solved([LinearModel(matrix, low, high, upper, cost) for low in lows], deadline)
         weights = np.maximum(solver.dual_values()[len(model.row_low) :], 0)
         answer = solver.variable_values()
         if not region.grow(weights, answer[:-lifts]):
             return answer[:-lifts], answer[-lifts:], weights
 
 
-def _solved(models: Iterator[LinearModel], deadline: float) -> Any:
-    for model in models:
-        for settings in _SETTINGS:
+def _solved(models: list[LinearModel], deadline: float) -> Any:
+    for settings in _SETTINGS:
+        for model in models:
             if (seconds := deadline - time.monotonic()) <= 0:
                 raise UnsolvedError
-            settings += " primal_feasibility_tolerance:1e-10 dual_feasibility_tolerance:1e-10"
-            solver = run("glop", model.build(), settings, min(seconds, 1e6))
+            solver = run("glop", model.build(), f"{settings} {_TOLERANCES}", min(seconds, 1e6))
             if solver.status() == Status.OPTIMAL:
                 return solver
     raise UnsolvedError

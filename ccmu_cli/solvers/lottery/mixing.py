@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from scipy.optimize import nnls
 
@@ -25,16 +27,18 @@ def nearest_mixture(points: Floats, target: Floats) -> Floats:
 
 
 def _nearly_even(matrix: Floats, sides: Floats) -> Floats | None:
-    """The solution of least norm, if it is exact and can do without its negative entries.
+    """The least-squares solution of least norm, if it is as near without its negative entries.
 
     Roundings that make up for one another have one, and it is much quicker to find than by NNLS.
     """
-    used = np.ones(matrix.shape[1], dtype=bool)
-    for _ in range(_TRIES):
-        some, chances = matrix[:, used], np.zeros(len(used))
-        gram = some @ some.T + _RIDGE * np.eye(len(sides))
+    rows, columns = matrix.shape
+    used, nearest = np.ones(columns, dtype=bool), math.inf
+    for _ in range(_TRIES if columns > rows else 0):
+        some, chances = matrix[:, used], np.zeros(columns)
+        gram = some @ some.T + _RIDGE * np.eye(rows)
         chances[used] = np.linalg.solve(gram, sides) @ some
-        if np.abs(matrix @ chances - sides).max() > PRECISION / 100:
+        distance = float(np.linalg.norm(matrix @ chances - sides))
+        if distance > (nearest := min(nearest, distance)) + PRECISION / 100:
             return None
         if chances.min() >= 0:
             return chances
