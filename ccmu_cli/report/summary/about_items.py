@@ -56,7 +56,9 @@ def without_place(statistics: Statistics, result: Result) -> Iterator[str]:
     if barred.any():
         yield f"No {problem.words.platform} is open to {named(problem.items, barred)}."
     if (unplaced & ~barred).any():
-        if problem.assign == "any":
+        if problem.assign == "any" and (statistics.loads >= statistics.seats).all():
+            yield "No seat is left."
+        elif problem.assign == "any":
             yield "To place more, set 'assign: most' or 'assign: all'."
         elif any(step.step == "most" and step.proven for step in result.priorities):
             yield "The rules leave no way to place more."

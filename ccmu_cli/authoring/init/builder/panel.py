@@ -83,7 +83,8 @@ def _two_tables(reading: Reading) -> tuple[TableRoles, TableRoles]:
     if len(quotas) != 1 or len(pools) != 1:
         raise refusal(
             "--panel needs one table of people, and one of quotas.",
-            "Head the quotas feature, value, min and max. In a workbook, pick two with --sheet.",
+            "Head the quotas feature, value, min and max, or give those columns the roles group, "
+            "group, min and seats with --role. In a workbook, pick two with --sheet.",
         )
     pools[0].is_roster = True
     return quotas[0], pools[0]
