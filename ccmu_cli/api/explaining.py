@@ -16,6 +16,7 @@ from ccmu_cli.files.text import composed
 from ccmu_cli.model.comparison import Comparison
 from ccmu_cli.model.errors import Fault, InvalidInputError, RuleError
 from ccmu_cli.model.explanation import Explanation
+from ccmu_cli.model.lottery import is_capped, seed_of
 from ccmu_cli.model.phrases import did_you_mean, listing, quoted
 from ccmu_cli.model.plurals import plural
 from ccmu_cli.model.problem import Problem
@@ -69,6 +70,7 @@ def explain(
         raise RuleError(*baseline.score.violations)
 
     found: dict[str, Any]
+    chances = Chances.of(problem, read.result)
     if item is not None:
         number = _number_of("--item", problem.words.item, item, problem.item_index)
         edges = (edges := better_edges(baseline))[problem.edges.item[edges] == number]
@@ -76,22 +78,22 @@ def explain(
             FindChains(problem, time_limit, baseline=baseline, edges=edges), progress
         )
         story = Explainer(baseline).item(number, edges, findings)
-        found = {
-            "item": story,
-            "notes": [*what_holds.item_notes(baseline, number)],
-            "stopped": stop,
-        }
+        notes = [*what_holds.item_notes(baseline, number)]
+        notes += chances.item_notes(number) if chances else []
+        found = {"item": story, "notes": notes, "stopped": stop}
     elif everyone:
         edges = missed_edges(baseline)
         is_shut = is_never_open(problem, edges)
         undecided = edges[~is_shut & ~is_outranked(baseline, edges)]
+        if chances and is_capped(read.result):
+            # Such a ticket is not the best assignment, so no loss explains it.
+            undecided = undecided[:0]
         findings, stop = _ask(
             FindLosses(problem, time_limit, baseline=baseline, edges=undecided), progress
         )
         by_edge = dict(zip(undecided.tolist(), findings, strict=True))
         by_edge |= dict.fromkeys(edges[is_shut].tolist(), Finding("rule", is_proven=True))
-        chances = Chances.of(problem, read.result)
-        seed = read.result.seed if read.result and chances is None else None
+        seed = seed_of(read.result) if read.result else None
         letters = write_letters(baseline, edges, by_edge, chances, seed)
         found = {"letters": letters, "stopped": stop}
     else:

@@ -36,11 +36,16 @@ from ccmu_cli.commands.shared import options
 @options.time_limit()
 @options.outputs()
 @options.people
+@options.waiting
+@options.public
 @options.strict
 @options.json_and_quiet
 def lottery(**arguments: Any) -> int:
     """Find the fairest chances, and draw an assignment."""
     from ccmu_cli import api
+    from ccmu_cli.api.writing import check_public
     from ccmu_cli.commands.shared.solve_and_write import solve_and_write
 
+    if arguments["public"]:
+        check_public(arguments["outputs"], arguments["people"], arguments["waiting"])
     return solve_and_write(api.lottery, **arguments)

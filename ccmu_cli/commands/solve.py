@@ -53,12 +53,7 @@ from ccmu_cli.commands.shared import options
 )
 @options.outputs()
 @options.people
-@click.option(
-    "--waiting",
-    metavar="OUT",
-    type=options.PATH,
-    help="Write each platform's waiting list, by merit and then by lot: .csv or .xlsx.",
-)
+@options.waiting
 @options.public
 @options.strict
 @options.json_and_quiet

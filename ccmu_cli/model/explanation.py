@@ -101,8 +101,9 @@ class Letter(Record):
     item: str
     platforms: list[str]
     choices: list[int | None]
-    losses: dict[str, Loss | Literal["merit"]]
-    """For each platform that it would have preferred. `merit`: nobody there has a lower one."""
+    losses: dict[str, Loss | Literal["merit", "draw"]]
+    """For each platform that it would have preferred. `merit`: nobody there has a lower one.
+    `draw`: a lottery with a cap did not draw it."""
     proven: bool
     paragraph: str
     waiting: dict[str, int] = {}

@@ -10,7 +10,7 @@ from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.problem import Problem
 
 
-def drawn_ranks(problem: Problem, seed: int, name: str, size: int) -> Ints:
+def drawn_ranks(problem: Problem, seed: int | str, name: str, size: int) -> Ints:
     """A rank for each of the problem's items, platforms or whatever `name` stands for."""
     return shuffle(size, f"{name} {seed} {problem.fingerprint}")
 

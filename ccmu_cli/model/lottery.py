@@ -45,5 +45,12 @@ class LotteryResult(Result):
     """No lottery has a higher `lowest_expected`."""
 
 
+def seed_of(result: Result) -> int | str:
+    """What draws the lots. A lottery's integer `seed` is always 0, which anyone could foresee."""
+    if isinstance(result, LotteryResult) and result.seed_text is not None:
+        return result.seed_text
+    return result.seed
+
+
 def is_capped(result: Result | None) -> bool:
     return isinstance(result, LotteryResult) and result.max_chance is not None

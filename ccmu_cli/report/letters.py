@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ccmu_cli.model.arrays import Ints, Ragged
 from ccmu_cli.model.explanation import Letter, Loss
+from ccmu_cli.model.lottery import is_capped
 from ccmu_cli.model.phrases import capitalised, counted, labelled, listing, ordinal
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.report.people import own_table, unused_heading
@@ -21,6 +22,11 @@ from ccmu_cli.tasks.explain.losses import LOSSES, Baseline, Finding
 
 _PLATFORMS_NAMED = 12
 _OUTRANKED = "{them} {was} full, and everyone admitted had a priority at least as high as yours."
+_NOT_DRAWN = "You had a chance of {them}, but the draw went another way."
+_NO_CHANCE = (
+    "You had no chance of {them}: the chances were set for the best total over everyone, "
+    "within the rules and the limit on each chance."
+)
 
 
 def missed_edges(baseline: Baseline) -> Ints:
@@ -39,9 +45,9 @@ def write_letters(
     missed: Ints,
     findings: Mapping[int, Finding],
     chances: Chances | None = None,
-    seed: int | None = None,
+    seed: int | str | None = None,
 ) -> list[Letter]:
-    """A missed edge with no finding is one where the item was outranked.
+    """A missed edge with no finding is one where the item was outranked, or lost a capped draw.
 
     Without the solve's seed, the order of the waiting lists is not known, and is left out.
     """
@@ -71,9 +77,10 @@ def letter_rows(problem: Problem, letters: Sequence[Letter]) -> Iterator[Sequenc
 
 class _Writer:
     def __init__(
-        self, baseline: Baseline, missed: Ints, chances: Chances | None, seed: int | None
+        self, baseline: Baseline, missed: Ints, chances: Chances | None, seed: int | str | None
     ) -> None:
         self.chances = chances
+        self.is_capped = chances is not None and is_capped(chances.result)
         self.problem = problem = baseline.problem
         self.statistics = Statistics(problem, baseline.chosen)
         self.copies = np.bincount(problem.original, minlength=len(problem.platforms))
@@ -101,15 +108,12 @@ class _Writer:
     ) -> Letter:
         problem, statistics = self.problem, self.statistics
         wishes = [(edge, findings[edge]) for edge in wanted if edge in findings]
-        outranked = problem.edges.platform[[edge for edge in wanted if edge not in findings]]
         platforms, ranks = statistics.platform[held].tolist(), statistics.ranks[held].tolist()
         # The copies of a platform get one reason: that of the copy with the mildest loss.
         families: dict[int, list[tuple[int, Finding]]] = defaultdict(list)
         for edge, finding in wishes:
             families[problem.original[problem.edges.platform[edge]]].append((edge, finding))
-        reasons: dict[str, list[int]] = defaultdict(list)
-        if len(outranked):
-            reasons[_OUTRANKED] = list(dict.fromkeys(problem.original[outranked].tolist()))
+        reasons = self._plain_reasons([edge for edge in wanted if edge not in findings])
         for family, members in families.items():
             edge, finding = max(members, key=lambda member: LOSSES.index(member[1].loss))
             is_proven = all(other.is_proven for _, other in members)
@@ -128,6 +132,7 @@ class _Writer:
             sentences.append(
                 f"On the waiting {lists}, you are {listing(ranked, _PLATFORMS_NAMED)}."
             )
+        plain_loss: Literal["merit", "draw"] = "draw" if self.is_capped else "merit"
         return Letter(
             item=problem.items[item],
             platforms=[problem.platforms[platform] for platform in platforms],
@@ -135,13 +140,23 @@ class _Writer:
             losses={
                 problem.platforms[problem.edges.platform[edge]]: findings[edge].loss
                 if edge in findings
-                else "merit"
+                else plain_loss
                 for edge in wanted
             },
             proven=all(finding.is_proven for _, finding in wishes),
             paragraph=" ".join(sentences),
             waiting={problem.platforms[at]: position for at, position in positions.items()},
         )
+
+    def _plain_reasons(self, missed: list[int]) -> dict[str, list[int]]:
+        """The platforms, by their first copies, that merit or a capped draw explains."""
+        families = self.problem.original[self.problem.edges.platform[missed]]
+        had_chance = set(families[self.chances.of_edges[missed] > 0]) if self.chances else set()
+        reasons: dict[str, list[int]] = defaultdict(list)
+        for family in dict.fromkeys(families.tolist()):
+            by_draw = _NOT_DRAWN if family in had_chance else _NO_CHANCE
+            reasons[by_draw if self.is_capped else _OUTRANKED].append(family)
+        return reasons
 
     def _positions(self, item: int) -> dict[int, int]:
         """The item's position on each platform's waiting list, its best choice first."""

@@ -11,6 +11,7 @@ import numpy as np
 from ccmu_cli.checks.audit import locate
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.lots import drawn_ranks
+from ccmu_cli.model.lottery import seed_of
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.tasks.explain.item_story import better_edges
@@ -25,7 +26,7 @@ class WaitingLists:
     """Each edge's position at its platform, from 1."""
 
     @classmethod
-    def of(cls, baseline: Baseline, seed: int) -> WaitingLists:
+    def of(cls, baseline: Baseline, seed: int | str) -> WaitingLists:
         problem, edges = baseline.problem, baseline.problem.edges
         wanted = better_edges(baseline)
         may_wait = edges.listed[wanted] & ~edges.forbidden[wanted]
@@ -39,7 +40,7 @@ class WaitingLists:
 
 def waiting_rows(problem: Problem, result: Result) -> Iterator[Sequence[Any]]:
     chosen = np.sort(locate(problem, [(pair.item, pair.platform) for pair in result.assignment]))
-    lists = WaitingLists.of(Baseline(problem, chosen, result.threshold), result.seed)
+    lists = WaitingLists.of(Baseline(problem, chosen, result.threshold), seed_of(result))
     platforms = [problem.platforms[at] for at in problem.edges.platform[lists.edges].tolist()]
     items = problem.item_names(problem.edges.item[lists.edges])
     yield "platform", "position", "item"

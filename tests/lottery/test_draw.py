@@ -68,6 +68,48 @@ def test_a_cap_names_what_it_sets_aside(ccmu, write, tiny):
     assert [ccmu("lottery", file, "--max-chance", p).code for p in (0, 50, "nan")] == [2] * 3
 
 
+def test_capped_letters_give_the_draw_as_the_reason(ccmu, write):
+    scores = {"ana": 3, "bo": 2, "cy": 1}
+    edges = [[name, "kiln", score] for name, score in scores.items()]
+    file = write("seat.json", ONE_SEAT | {"items": list(scores), "edges": edges})
+    drawn = ccmu("lottery", file, "--max-chance", 0.5, "-o", "r.json", "--json").json
+    loser = 1 - list(scores).index(drawn["assignment"][0]["item"])
+    letters = ccmu("explain", file, "--solution", "r.json", "--all", "--json").json["letters"]
+    assert "You had a chance of kiln, but the draw" in letters[loser]["paragraph"]
+    assert "You had no chance of kiln" in letters[2]["paragraph"]
+    assert letters[loser]["losses"] == letters[2]["losses"] == {"kiln": "draw"}
+    notes = ccmu("explain", file, "--solution", "r.json", "--item", "bo", "--json").json["notes"]
+    assert ["kiln 50%" in notes[0], "--max-chance" in notes[1]] == [True, True]
+
+
+def test_a_public_list_has_no_chances(ccmu, write):
+    file = write("seat.json", ONE_SEAT)
+    assert ccmu("lottery", file, "--public", "-o", "r.csv", "-o", "r.html").code == 0
+    assert Path("r.csv").read_text(encoding="utf-8-sig").split()[0] == "item,platform"
+    assert "25%" not in Path("r.html").read_text()
+    for refused in (["-o", "r.json"], ["-o", "r.csv", "--waiting", "w.csv"]):
+        assert ccmu("lottery", file, "--public", *refused).code == 2
+
+
+def test_the_seed_orders_the_waiting_list_that_the_letters_give(ccmu, write):
+    items = [f"p{k}" for k in range(9)]
+    file = write("seat.json", ONE_SEAT | {"items": items, "edges": [[i, "kiln", 1] for i in items]})
+    orders = []
+    for seed in ("a", "b"):
+        ccmu("lottery", file, "--seed", seed, "-o", "r.json", "--waiting", "w.csv")
+        rows = csv.DictReader(Path("w.csv").read_text(encoding="utf-8-sig").splitlines())
+        orders.append({row["item"]: int(row["position"]) for row in rows})
+    letters = ccmu("explain", file, "--solution", "r.json", "--all", "--json").json["letters"]
+    assert {one["item"]: one["waiting"]["kiln"] for one in letters if one["waiting"]} == orders[1]
+    first, second = ([item for item in a if item in b] for a, b in (orders, orders[::-1]))
+    assert first != second
+
+
+def test_full_places_get_no_advice_to_place_more(ccmu, write):
+    out = ccmu("lottery", write("seat.json", ONE_SEAT | {"assign": "any"})).out
+    assert ("No seat is left." in out, "To place more" in out) == (True, False)
+
+
 def other_ticket(result):
     return result["tickets"][result["drawn"] - 1]
 

@@ -41,6 +41,12 @@ people = click.option(
     type=PATH,
     help="Write your own table of items, with the place and the choice added: .csv or .xlsx.",
 )
+waiting = click.option(
+    "--waiting",
+    metavar="OUT",
+    type=PATH,
+    help="Write each platform's waiting list, by merit and then by lot: .csv or .xlsx.",
+)
 public = click.option(
     "--public",
     is_flag=True,

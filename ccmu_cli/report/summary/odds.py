@@ -32,14 +32,14 @@ def in_percent(chance: float) -> str:
 class Chances:
     def __init__(self, problem: Problem, result: LotteryResult) -> None:
         self.problem, self.result, self._odds = problem, result, odds_of(problem, result)
-        self._statistics = Statistics(problem, np.flatnonzero(self._odds.of_edges()))
+        self.of_edges = self._odds.of_edges()
+        self._statistics = Statistics(problem, np.flatnonzero(self.of_edges))
         self.has_choices = self._statistics.has_preferences
         self.place = self._odds.of_any(np.ones(len(problem.edges), dtype=bool)).round(_DECIMALS)
         self.expected = self._odds.expected()
 
     @classmethod
     def of(cls, problem: Problem, result: Result | None) -> Chances | None:
-
         return (
             cls(problem, result) if isinstance(result, LotteryResult) and result.tickets else None
         )
@@ -83,6 +83,13 @@ class Chances:
         return (
             f"{sentence} Unless fixed in advance, no one place was likelier than {in_percent(cap)}."
         )
+
+    def item_notes(self, item: int) -> Iterator[str]:
+        """What `explain --item` adds for an assignment that was drawn."""
+        chances = listing(self.by_platform[item], _PLATFORMS_NAMED) or "no place on any ticket"
+        yield f"In the lottery, {self.problem.items[item]} had {chances}."
+        if self.result.max_chance is not None:
+            yield "This ticket was drawn under --max-chance, so other assignments may be better."
 
     def sentences(self) -> Iterator[str]:
         result, measure = self.result, self.problem.measure
