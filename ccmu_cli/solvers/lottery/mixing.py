@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.optimize import nnls
 
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers.lottery.leximin import PRECISION, UnsolvedError
@@ -19,6 +18,9 @@ def nearest_mixture(points: Floats, target: Floats) -> Floats:
     matrix = np.vstack(((points - target).T, np.ones(len(points))))
     sides = np.append(0 * target, 1)
     if (chances := _nearly_even(matrix, sides)) is None:
+        # Imported here, since it is slow to load and a panel seldom needs it.
+        from scipy.optimize import nnls
+
         try:
             chances = nnls(matrix, sides, maxiter=30 * len(points))[0]
         except RuntimeError as error:
