@@ -19,10 +19,12 @@ def without_frames(data: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, A
     names: dict[int, str] = {}
 
     def as_keys(entry: Any, path: KeyPath) -> Any:
-        keys = {"data": entry} if _is_frame(entry) else entry
+        keys = {"data": entry} if _is_frame(entry) or _is_lazy(entry) else entry
         if not isinstance(keys, dict) or "data" not in keys:
             return entry
         frame, at = keys["data"], Document(data).at(*path)
+        if _is_lazy(frame):
+            raise InvalidInputError(at("The frame is lazy.", "Call .collect() on it first."))
         if not _is_frame(frame):
             fix = "Give a pandas or Polars frame, an Arrow table or, for edges, a 2-D array."
             raise InvalidInputError(at(f"'data' is a {type(frame).__name__}, not a table.", fix))
@@ -50,8 +52,13 @@ def _is_frame(value: object) -> bool:
     return isinstance(value, np.ndarray) or hasattr(value, "__arrow_c_stream__")
 
 
+def _is_lazy(value: object) -> bool:
+    return type(value).__name__ == "LazyFrame"
+
+
 def _is_table(entry: object) -> bool:
-    return _is_frame(entry) or (isinstance(entry, dict) and ("data" in entry or "file" in entry))
+    has_table_keys = isinstance(entry, dict) and ("data" in entry or "file" in entry)
+    return has_table_keys or _is_frame(entry) or _is_lazy(entry)
 
 
 def _opened(frame: object, name: str) -> Any:

@@ -201,3 +201,10 @@ def test_init_reads_them_as_it_reads_csv(name, folder):
     ccmu.init(["e.csv"], "csv.yaml")
     ccmu.init([name], "other.yaml")
     assert ccmu.load("other.yaml").fingerprint == ccmu.load("csv.yaml").fingerprint
+
+
+def test_a_lazy_frame_is_told_to_collect():
+    lazy = pytest.importorskip("polars").LazyFrame({"item": ["a"], "platform": ["p"]})
+    for edges in (lazy, [lazy], {"data": lazy}):
+        with pytest.raises(ccmu.InvalidInputError, match=r"\.collect\(\)"):
+            ccmu.load({"edges": edges})
