@@ -4,6 +4,7 @@ import csv
 import zipfile
 
 import openpyxl
+import pyarrow.parquet as pq
 import pytest
 
 import ccmu_cli
@@ -17,8 +18,9 @@ p2,=Ash,Madam,dyslexia,553.125,
 SECRETS = [
     *("Madam", "Needs", "dyslexia", "gifted", "Reading", "731.25", "642.75", "553.125", "asthma"),
     *("918.5", "827.5", "choice", "1st", "utility", "score", "wish", "friend", "Cellar"),
+    "chance",
 ]
-FILES = ("a.html", "a.xlsx", "a.csv", "a.jsonl")
+FILES = ("a.html", "a.xlsx", "a.csv", "a.jsonl", "a.parquet")
 
 
 @pytest.fixture
@@ -43,6 +45,8 @@ def school(write):
 
 
 def content(path):
+    if path.suffix == ".parquet":
+        return f"{path.read_bytes()} {pq.read_table(path).to_pylist()}"
     if path.suffix != ".xlsx":
         return path.read_text(encoding="utf-8")
     with zipfile.ZipFile(path) as book:
@@ -53,12 +57,15 @@ def secrets_in(*paths):
     return {word for path in paths for word in SECRETS if word in content(path)}
 
 
-def test_no_secret_is_in_the_bytes_of_a_public_file(ccmu, school, tmp_path):
+@pytest.mark.parametrize("command", ["solve", "lottery", "validate"])
+def test_no_secret_is_in_the_bytes_of_a_public_file(ccmu, write, school, tmp_path, command):
     flags = [*(word for name in FILES for word in ("-o", name)), "--people", "p.csv"]
+    if command == "validate":
+        flags += ["--solution", write("l.csv", "item,platform\np1,Kiln\np2,Loom\np3,Kiln\n")]
     paths = [tmp_path / name for name in (*FILES, "p.csv")]
-    assert ccmu("solve", school, *flags).code == 0
-    assert secrets_in(*paths) == set(SECRETS)
-    assert ccmu("solve", school, *flags, "--public").code == 0
+    assert ccmu(command, school, *flags).code == 0
+    assert set(SECRETS) - secrets_in(*paths) <= (set() if command == "lottery" else {"chance"})
+    assert ccmu(command, school, *flags, "--public").code == 0
     assert secrets_in(*paths) == set()
     assert list(csv.reader(content(tmp_path / "p.csv").splitlines())) == [
         ["Code", "Surname", "Assigned platform"],
