@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ccmu_cli.files.shell import shell_word
 from ccmu_cli.model.frontier import Frontier
 from ccmu_cli.model.lottery import LotteryResult
@@ -162,8 +164,12 @@ def _step(step: Priority, measure: Measure) -> str:
 
 
 def solve_command(problem: Problem, threshold: str, seed: int) -> str:
-    file = "-" if problem.file in (None, "<stdin>") else shell_word(str(problem.file))
+    file = _file_word(problem)
     return f"ccmu solve {file} --threshold {threshold}{f' --seed {seed}' if seed else ''}"
+
+
+def _file_word(problem: Problem) -> str:
+    return "-" if problem.file in (None, "<stdin>") else shell_word(str(problem.file))
 
 
 def cost_in_parts(
@@ -194,19 +200,21 @@ def changes(problem: Problem, revision: Revision) -> str:
     return f"{counted(len(revision.moves), 'move')}; {arrived} new, {len(revision.departed):,} gone"
 
 
-def fewer_moves(problem: Problem, result: Result) -> tuple[str, str] | None:
-    """If more moved than were forced to: a sentence, and the command that moves only those."""
+def fewer_moves(
+    problem: Problem, result: Result, flags: Sequence[str]
+) -> tuple[str, str | None] | None:
+    """If more moved than were forced to: a sentence, and given the run's flags, the command."""
     revision = result.revision
     if revision is None or (forced := revision.forced_moves) is None:
         return None
     if forced >= len(revision.moves):
         return None
     count = f"Only {forced:,} {'is' if forced == 1 else 'are'}" if forced else "None is"
-    file = "-" if problem.file in (None, "<stdin>") else shell_word(str(problem.file))
-    return (
-        f"{count} forced. To make no others, add --max-moves least:",
-        f"ccmu solve {file} --keep OLD_RESULT --max-moves least",
-    )
+    advice = f"{count} forced. To make no others, add --max-moves least"
+    if not flags:
+        return f"{advice}.", None
+    words = " ".join(map(shell_word, flags))
+    return f"{advice}:", f"ccmu solve {_file_word(problem)} {words} --max-moves least"
 
 
 def frontier_verdict(frontier: Frontier) -> tuple[str, str]:

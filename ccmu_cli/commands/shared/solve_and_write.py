@@ -119,11 +119,26 @@ def run_and_write(
     except Interrupted as interrupted:
         outcome, code = interrupted.result, INTERRUPTED
     progress("Writing")
-    shown = Report(problem, outcome, comparison, seat) if isinstance(outcome, Result) else outcome
+    flags = _keep_flags(files.keep, settings)
+    shown = (
+        Report(problem, outcome, comparison, seat, flags)
+        if isinstance(outcome, Result)
+        else outcome
+    )
     written = write_outcome(
         problem, shown, files.outputs, files.people, public=files.public, waiting=files.waiting
     )
     return shown, code, written
+
+
+def _keep_flags(keep: Path | None, settings: dict[str, Any]) -> list[str]:
+    if keep is None:
+        return []
+    flags = ["--keep", str(keep)]
+    for name in ("threshold", "move_cost"):
+        if settings.get(name) is not None:
+            flags += [f"--{name.replace('_', '-')}", str(settings[name])]
+    return flags + ["--seed", str(settings["seed"])] * bool(settings["seed"])
 
 
 def unwritten(files: Files, written: Sequence[Path]) -> list[Fault]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -50,9 +51,11 @@ class Report:
         result: Result,
         comparison: Comparison | None = None,
         seat: BestSeat | None = None,
+        keep_flags: Sequence[str] = (),
     ) -> None:
+        """`keep_flags` are --keep and the other flags that would repeat that run."""
         self.problem, self.result, self._comparison = problem, result, comparison
-        self._seat = seat
+        self._seat, self._keep_flags = seat, keep_flags
 
     @cached_property
     def statistics(self) -> Statistics:
@@ -163,7 +166,7 @@ class Report:
         if (revision := self.result.revision) is None:
             return Fact("Changes", [])
         changes = verdicts.changes(self.problem, revision)
-        if advice := verdicts.fewer_moves(self.problem, self.result):
+        if advice := verdicts.fewer_moves(self.problem, self.result, self._keep_flags):
             return Fact("Changes", [f"{changes}.", advice[0]], advice[1])
         return Fact("Changes", [changes])
 
