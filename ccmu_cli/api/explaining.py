@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +25,7 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, Stop
 from ccmu_cli.report.letters import missed_edges, write_letters
 from ccmu_cli.report.summary.odds import Chances
+from ccmu_cli.rules.move_limit import MoveLimit
 from ccmu_cli.rules.stable import is_stable
 from ccmu_cli.tasks.comparison.task import PriceOfFairness, without_stability
 from ccmu_cli.tasks.explain import what_holds
@@ -149,8 +152,31 @@ def price_of_fairness(
 def _ask(task: WhatIfChosen, progress: Progress | None) -> tuple[Sequence[Finding], Stop | None]:
     if not len(task.edges):
         return [], None
+    started = time.monotonic()
     found, _ = attempt(task, progress)
+    has_limit = any(isinstance(rule, MoveLimit) for rule in task.problem.rules)
+    if has_limit and found.stopped is None:
+        seconds = max(task.time_limit - (time.monotonic() - started), 0)
+        return _blaming_the_limit(task, found.findings, seconds, progress)
     return found.findings, found.stopped
+
+
+def _blaming_the_limit(
+    task: WhatIfChosen, findings: Sequence[Finding], seconds: float, progress: Progress | None
+) -> tuple[Sequence[Finding], Stop | None]:
+    """Where only --max-moves rules an edge out, the loss is `moves` and not `rule`."""
+    from ccmu_cli.tasks.explain.task import FindLosses
+
+    rules = tuple(rule for rule in task.problem.rules if not isinstance(rule, MoveLimit))
+    free = Baseline(replace(task.problem, rules=rules), task.baseline.chosen, None)
+    ruled_out = [k for k, finding in enumerate(findings) if finding.loss == "rule"]
+    again = FindLosses(free.problem, seconds, baseline=free, edges=task.edges[ruled_out])
+    others, stop = _ask(again, progress)
+    blamed = list(findings)
+    for k, other in zip(ruled_out, others, strict=True):
+        if other.loss not in ("rule", "unknown"):
+            blamed[k] = Finding("moves", findings[k].is_proven)
+    return blamed, stop
 
 
 def _what_holds(

@@ -138,6 +138,11 @@ class Explainer:
 
     def _pinned(self, edge: int, leaves: str | None, finding: Finding) -> tuple[Pinned, str]:
         baseline = self.baseline
+        if finding.changed is None and finding.loss == "moves":
+            only_limit = (
+                "Every chain of moves that keeps the rules is longer than --max-moves allows."
+            )
+            return Pinned(loss="moves", proven=finding.is_proven), only_limit
         if finding.changed is None:
             return Pinned(loss=finding.loss, proven=finding.is_proven), (
                 "No chain of moves can keep all the rules."
