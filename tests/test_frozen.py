@@ -19,6 +19,7 @@ RESULTS = {
     "combined-times.yaml": "combined-result",
     "meetings.yaml": "meetings-result",
     "wishes.yaml": "wishes-result",
+    "renamed.yaml": "renamed-result",
 }
 
 
@@ -46,6 +47,23 @@ def test_old_prices_of_sums_still_prove_their_bound(ccmu):
     result = FROZEN / "priced-result.json"
     audit = ccmu("validate", FROZEN / "priced-sums.yaml", "--solution", result, "--json").json
     assert audit["lp_bound"] == pytest.approx(50, rel=1e-2)
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_an_old_limit_on_moves_still_holds(ccmu, suffix):
+    files = FROZEN / "renamed.yaml", "--solution", FROZEN / f"renamed-max-moves.{suffix}"
+    assert ccmu("validate", *files, "--json").json["threshold"] == 6
+    assert ccmu("explain", *files, "--all", "--json").json["letters"][0]["losses"] == {
+        "kiln": "moves"
+    }
+
+
+def test_an_old_capped_lottery_is_verified_and_explained(ccmu):
+    files = FROZEN / "lottery.yaml", "--solution", FROZEN / "lottery-capped-result.json"
+    assert ccmu("validate", *files).code == 0
+    old = json.loads((FROZEN / "lottery-capped-letters.json").read_text())["letters"]
+    new = ccmu("explain", *files, "--all", "--json").json["letters"]
+    assert [letter["losses"] for letter in new] == [letter["losses"] for letter in old]
 
 
 def keys_in(value):

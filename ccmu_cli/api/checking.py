@@ -12,7 +12,7 @@ from ccmu_cli.api.running import TIME_LIMIT, run
 from ccmu_cli.api.solving import reach
 from ccmu_cli.checks.audit import Audit, Solution, audit, locate
 from ccmu_cli.checks.checker import checked
-from ccmu_cli.checks.edits import edits_of, with_names
+from ccmu_cli.checks.edits import edits_of, missing_rows, with_names
 from ccmu_cli.checks.lottery_audit import audit_lottery
 from ccmu_cli.checks.outcomes import total_utility
 from ccmu_cli.files.text import label
@@ -63,7 +63,7 @@ def check(
         update={
             "reasons": with_names(problem, read, audited.reasons),
             "edits": edits_of(problem, read),
-            "notes": [_SHORT_OF_THE_AIM] if is_short else [],
+            "notes": [_SHORT_OF_THE_AIM] * is_short + missing_rows(problem, read),
             "pairs": read.pairs,
         }
     )

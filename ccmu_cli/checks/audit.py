@@ -27,6 +27,7 @@ from ccmu_cli.model.result import (
     Priority,
     Record,
     Result,
+    Revision,
     relative_gap,
 )
 from ccmu_cli.model.rule import first_few
@@ -49,6 +50,12 @@ class Solution:
     """Each item's cell under `Assigned choice`, which an edit leaves as it was."""
     is_by_hand: bool = False
     """Whether it is a --people file, a roster, or a workbook in which one of these was edited."""
+    recorded_revision: Revision | None = None
+    """What an unedited workbook records of a solve with --max-moves."""
+
+    @property
+    def revision(self) -> Revision | None:
+        return self.result.revision if self.result else self.recorded_revision
 
 
 def checksum(pairs: Iterable[tuple[str, str]]) -> str:

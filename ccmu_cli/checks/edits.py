@@ -42,6 +42,14 @@ def edits_of(problem: Problem, solution: Solution) -> list[Edit]:
     return [ranked.edit(item, old, now[item]) for item, old in changed if old != now[item]]
 
 
+def missing_rows(problem: Problem, solution: Solution) -> list[str]:
+    """A note on the items that a table of people has no row for, since no edit shows those."""
+    if solution.original is not None or not solution.choices:
+        return []
+    missing = [item for item in problem.items if item not in solution.choices]
+    return [f"The list has no row, and so no place, for {listing(missing)}."] * bool(missing)
+
+
 class _Ranked:
     """Each item's platforms, with the choice that each is (0 if unlisted) and its utility."""
 

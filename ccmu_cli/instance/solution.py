@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ccmu_cli.checks.audit import Solution, checksum
-from ccmu_cli.checks.edits import by_item
+from ccmu_cli.checks.edits import by_item, edits_of
 from ccmu_cli.files import limits
 from ccmu_cli.files.faults import Faults
 from ccmu_cli.files.tables.options import TableOptions
@@ -20,14 +20,15 @@ from ccmu_cli.files.tables.workbook import is_workbook, sheet_names
 from ccmu_cli.files.text import decode, label, read_bytes
 from ccmu_cli.files.yaml_json import Document, parse
 from ccmu_cli.instance import schema
-from ccmu_cli.instance.lists.places import PlaceList, as_ids, assigned_heading, place_lists
+from ccmu_cli.instance.lists.places import PlaceList, assigned_heading, place_lists
+from ccmu_cli.instance.lists.respelled import as_ids, as_value
 from ccmu_cli.instance.schema_errors import split_advice, validated
 from ccmu_cli.instance.source import Source
 from ccmu_cli.model.errors import Fault, InvalidInputError
 from ccmu_cli.model.lottery import LotteryResult
 from ccmu_cli.model.phrases import listing, quoted
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.result import FORMAT_VERSION, Result
+from ccmu_cli.model.result import FORMAT_VERSION, Move, Result, Revision
 
 _SHEETS = ("assignment", "people", "rosters")
 
@@ -135,17 +136,61 @@ def _from_table(data: object, file: str, problem: Problem, faults: Faults) -> So
             faults.warnings.append(Fault(message, "Make them on the sheet assignment.", file))
             continue
         found.raise_errors()
+        faults.warnings += found.warnings
         lists += more
         items = list(dict.fromkeys([*items, *(item for item, _ in lists[0].rows)]))
-    edited, original = _edited(lists, summary.get("checksum"), faults)
+    edited, original = _edited(problem, lists, summary.get("checksum"), faults)
+    _warn_of_merged_ids(problem, edited, faults)
     known = [item for one in lists for item, _ in one.rows]
     if "unassigned" in sheets:
-        known += as_ids(read("unassigned", ["item"])["item"], problem.items)
+        known += as_ids(read("unassigned", ["item"])["item"], problem.items, faults)
     pairs = edited.pairs
     placed = {item for item, _ in pairs}
     unassigned = [item for item in dict.fromkeys(known) if item not in placed]
     is_by_hand = not edited.is_pairs
-    return Solution(pairs, None, unassigned, faults.warnings, original, edited.choices, is_by_hand)
+    # An edit by hand is free to move more people than the solve was.
+    is_as_solved = not is_for_another and summary.get("checksum") == checksum(pairs)
+    has_limit = is_as_solved and "max_moves" in summary and {"moves", "arrived"} <= set(sheets)
+    revision = _revision(summary, read, problem, file) if has_limit else None
+    return Solution(
+        pairs, None, unassigned, faults.warnings, original, edited.choices, is_by_hand, revision
+    )
+
+
+def _revision(
+    summary: dict[str, str], read: Callable[[str, list[str]], Table], problem: Problem, file: str
+) -> Revision:
+    """What a workbook records of a solve with --max-moves."""
+    table, faults = read("moves", ["item", "from", "to"]), Faults()
+    sides = [as_ids(table[side], problem.platforms, faults) for side in ("from", "to")]
+    rows = zip(as_ids(table["item"], problem.items, faults), *sides, strict=True)
+    moves = [Move(item=item, old=old or None, new=new or None) for item, old, new in rows]
+    arrived = as_ids(read("arrived", ["item"])["item"], problem.items, faults)
+    try:
+        limit, price = int(summary["max_moves"]), summary.get("move_cost")
+        move_cost = float(price) if price else None
+        return Revision(
+            move_cost=move_cost, moves=moves, arrived=arrived, departed=[], max_moves=limit
+        )
+    except ValueError:
+        message = "On the sheet summary, max_moves or move_cost is not a number."
+        raise InvalidInputError(Fault(message, "Restore it, or delete both rows.", file)) from None
+
+
+def _warn_of_merged_ids(problem: Problem, edited: PlaceList, faults: Faults) -> None:
+    """Saving a CSV turns 1.10 into 1.1, which may be a platform too. Only the choices tell."""
+    used = {platform for _, platform in edited.pairs}
+    by_value = {as_value(platform): platform for platform in sorted(used)}
+    merged = {
+        p: by_value[as_value(p)]
+        for p in problem.platforms
+        if p not in used and as_value(p) in by_value
+    }
+    edits = edits_of(problem, Solution(edited.pairs, choices=edited.choices)) if merged else []
+    for old in sorted({old for edit in edits for old in edit.old if merged.get(old) in edit.new}):
+        message = f"Everyone at {quoted(old)} is now at {quoted(merged[old])}."
+        fix = "If a spreadsheet respelled it, edit an xlsx output, which keeps ids as text."
+        faults.warnings.append(edited.at(0)(message, fix))
 
 
 def _is_list(table: Table, problem: Problem) -> bool:
@@ -153,7 +198,7 @@ def _is_list(table: Table, problem: Problem) -> bool:
 
 
 def _edited(
-    lists: list[PlaceList], written: str | None, faults: Faults
+    problem: Problem, lists: list[PlaceList], written: str | None, faults: Faults
 ) -> tuple[PlaceList, list[tuple[str, str]] | None]:
     """The list that counts, and the original pairs if another list still has them."""
     if len(lists) == 1:
@@ -163,20 +208,24 @@ def _edited(
         versions[checksum(one.pairs)].append(one)
     if len(versions) == 1:
         return lists[0], None
-    if written is None and len(versions) == 2 and len(lists) > 2:
-        # An older workbook has no checksum.
-        rare, written = sorted(versions, key=lambda key: len(versions[key]))
-        if len(versions[rare]) == 1:
-            message = f"Only {versions[rare][0].name} differs, so it is taken as the edited list."
-            faults.warnings.append(Fault(message, "If it is not, delete it."))
-        else:
-            written = None
+    if written is None and len(versions) == 2 and (odd := _odd_one(problem, *versions.values())):
+        written = next(key for key, alike in versions.items() if alike[0] is not odd)
+        message = f"The edits are taken from {odd.name}, since the rest is as it was written."
+        faults.warnings.append(Fault(message, "If that is wrong, make them agree."))
     untouched = versions.pop(written or "", [])
     first, *others = (alike[0] for alike in versions.values())
     if others:
         _disagree(others[0], first, faults)
         faults.raise_errors()
     return first, untouched[0].pairs
+
+
+def _odd_one(problem: Problem, *versions: list[PlaceList]) -> PlaceList | None:
+    """Without a checksum, the edited list is outvoted, or no longer fits its choices."""
+    odd = [alike[0] for alike in versions if len(alike) == 1]
+    if len(odd) > 1:
+        odd = [one for one in odd if edits_of(problem, Solution(one.pairs, choices=one.choices))]
+    return odd[0] if len(odd) == 1 else None
 
 
 def _disagree(one: PlaceList, other: PlaceList, faults: Faults) -> None:

@@ -82,11 +82,15 @@ def result_sheets(report: Report) -> dict[str, OutputSheet]:
             ("item", "from", "to"),
             *((m.item, m.old, m.new) for m in result.revision.moves),
         ]
-    return {name: OutputSheet(rows) for name, rows in sheets.items()} | {
+    book = {name: OutputSheet(rows) for name, rows in sheets.items()} | {
         "people": OutputSheet(people_rows(report)),
         "rosters": OutputSheet(roster_rows(report), has_blocks=True),
         "overview": OutputSheet(_overview_rows(report), has_prose=True, is_active=True),
     }
+    if (revision := result.revision) is not None and revision.max_moves is not None:
+        summary += [("max_moves", revision.max_moves), ("move_cost", revision.move_cost)]
+        book["arrived"] = OutputSheet([("item",), *zip(revision.arrived, strict=True)])
+    return book
 
 
 def _platform_rows(report: Report) -> Iterator[Sequence[Any]]:

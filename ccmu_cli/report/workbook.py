@@ -19,6 +19,8 @@ _ROWS_ON_A_PAGE, _WIDEST, _WIDEST_PROSE = 44, 50, 90
 # XML cannot hold these, and turns a carriage return into a line feed. An underscore is escaped
 # where it would be read as the start of an escape.
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_LIKE_A_VALUE = re.compile(r"[\d.+-]")
+_TEXT_FORMAT = "@"
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,25 @@ def to_xlsx(sheets: Mapping[str, OutputSheet]) -> bytes:
         page = book.create_sheet(name)
         if sheets[name].is_active:
             book.active, page.sheet_view.tabSelected = book.sheetnames.index(name), True
-        _lay_out(page, sheets[name], rows)
-        _fill(page, sheets[name], rows)
+        as_text = set() if sheets[name].has_prose else _columns_like_values(rows)
+        _lay_out(page, sheets[name], rows, as_text)
+        _fill(page, sheets[name], rows, as_text)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
 
 
-def _lay_out(page: Any, sheet: OutputSheet, rows: list[list[Any]]) -> None:
+def _columns_like_values(rows: list[list[Any]]) -> set[int]:
+    """Columns of text such as 007 or 9:30. Unless formatted as text, an edit there is respelled."""
+    return {
+        column
+        for column, values in enumerate(zip(*rows[1:1000], strict=True))
+        if all(value is None or isinstance(value, str) for value in values)
+        and any(value and _LIKE_A_VALUE.match(value) for value in values)
+    }
+
+
+def _lay_out(page: Any, sheet: OutputSheet, rows: list[list[Any]], as_text: set[int]) -> None:
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.pagebreak import Break
     from openpyxl.worksheet.properties import PageSetupProperties
@@ -85,6 +98,8 @@ def _lay_out(page: Any, sheet: OutputSheet, rows: list[list[Any]]) -> None:
         widest = _WIDEST_PROSE if sheet.has_prose and column == len(rows[0]) else _WIDEST
         width = max(len(str(value)) for value in values) + 3
         page.column_dimensions[get_column_letter(column)].width = min(width, widest)
+    for column in as_text:
+        page.column_dimensions[get_column_letter(column + 1)].number_format = _TEXT_FORMAT
     if sheet.has_blocks:
         starts = [k for k, row in enumerate(rows) if k and row[0] is not None]
         top = 1
@@ -94,7 +109,7 @@ def _lay_out(page: Any, sheet: OutputSheet, rows: list[list[Any]]) -> None:
                 top = start
 
 
-def _fill(page: Any, sheet: OutputSheet, rows: list[list[Any]]) -> None:
+def _fill(page: Any, sheet: OutputSheet, rows: list[list[Any]], as_text: set[int]) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Border, Font, Side
 
@@ -119,4 +134,7 @@ def _fill(page: Any, sheet: OutputSheet, rows: list[list[Any]]) -> None:
                 written.border = rule
             if sheet.has_prose:
                 written.alignment = wrapped
+        for column in as_text:
+            if isinstance(row[column], str):
+                cells[column].number_format = _TEXT_FORMAT
         page.append(cells)

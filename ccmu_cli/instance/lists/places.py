@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ccmu_cli.files.faults import Faults, Place
 from ccmu_cli.files.formula_guard import unguarded
 from ccmu_cli.files.tables.column import Column, folded, trimmed, without_decimals
 from ccmu_cli.files.tables.table import Table
+from ccmu_cli.instance.lists.respelled import IdMatcher, as_ids, as_value
 from ccmu_cli.model.errors import InvalidInputError
 from ccmu_cli.model.phrases import listing, quoted
 from ccmu_cli.model.problem import People, Problem
@@ -50,7 +52,7 @@ def place_lists(
     if all(map(table.positions, (words.platform, "No.", words.item))) and (
         not has_pairs or table[words.platform].empty.any() or table.sheet == "rosters"
     ):
-        return [_from_rosters(table, problem, items)]
+        return [_from_rosters(table, problem, items, faults)]
     has_places = _last_column(table, assigned_heading(problem)) is not None
     if has_places or (not has_pairs and _sessions(table, problem, 1)):
         return _from_people(table, problem, items, faults)
@@ -59,7 +61,10 @@ def place_lists(
         fix = f"Rename those two, or give a --people file with {quoted(assigned_heading(problem))}."
         raise InvalidInputError(table.at_header(message, fix))
     _require_items(table["item"], np.flatnonzero(table["item"].empty).tolist(), faults)
-    sides = as_ids(table["item"], items), as_ids(table["platform"], problem.platforms)
+    sides = (
+        as_ids(table["item"], items, faults),
+        as_ids(table["platform"], problem.platforms, faults),
+    )
     rows = list(zip(*sides, strict=True))
     return [PlaceList(f"sheet {table.sheet}", rows, table["platform"].at, is_pairs=True)]
 
@@ -70,20 +75,40 @@ def _require_items(column: Column, rows: Sequence[int], faults: Faults) -> None:
     )
 
 
-def _from_rosters(table: Table, problem: Problem, items: Sequence[str]) -> PlaceList:
+def _from_rosters(
+    table: Table, problem: Problem, items: Sequence[str], faults: Faults
+) -> PlaceList:
     words, known = problem.words, {trimmed(item): item for item in items}
-    table = table.filled_down(table.position(words.platform))
-    members = table[words.item]
+    members, named = table[words.item], table[words.platform]
 
     def without_name(member: str) -> str:
         """A roster shows the id, and then the name if the user's table has one."""
         ends = [len(member), *reversed([space.start() for space in re.finditer(" ", member)])]
         return next((known[member[:end]] for end in ends if member[:end] in known), member)
 
-    ids, platforms = as_ids(members, items), as_ids(table[words.platform], problem.platforms)
+    ids = as_ids(members, items, faults)
+    filled = table.filled_down(table.position(words.platform))[words.platform]
+    platforms = as_ids(filled, problem.platforms, faults)
     used = [row for row, member in enumerate(ids) if member not in _NOBODY or member in known]
+    lacks_a_name = not set(platforms).issuperset(problem.platforms)
+    if strays := _stray_rows(table["No."], named, used, lacks_a_name):
+        message = f"The row's {words.platform} is unclear, as rows were sorted or deleted."
+        fix = f"Write the {words.platform} in the row, or edit the sheet people."
+        faults.each(strays, lambda row: named.at(row)(message, fix))
     rows = [(without_name(trimmed(ids[row])), platforms[row]) for row in used]
     return PlaceList(f"sheet {table.sheet}", rows, lambda row: members.at(used[row]))
+
+
+def _stray_rows(numbers: Column, named: Column, used: list[int], lacks_a_name: bool) -> list[int]:
+    """A roster names its platform only once. These rows have lost the row that names theirs."""
+    is_blank = named.empty.tolist()
+    if used and all(is_blank[: used[0] + 1]):
+        return used[:1]
+    counted = [(row, int(text[:9])) for row in used if (text := numbers[row]).isdecimal()]
+    falls = [row for (_, above), (row, own) in pairwise(counted) if is_blank[row] and own <= above]
+    # A few rows that are out of order were moved on purpose.
+    is_sorted = len(falls) >= max(3, sum(is_blank) / 3)
+    return falls if lacks_a_name or is_sorted else []
 
 
 def _from_people(
@@ -94,13 +119,15 @@ def _from_people(
     sessions = _sessions(table, problem, (position or 0) + 1)
     whole = None if position is None else table.column(position)
     columns = [table.column(k) for k in sessions]
-    everywhere = [[] for _ in table.rows] if whole is None else _places(whole, problem)
+    everywhere = [[] for _ in table.rows] if whole is None else _places(whole, problem, faults)
     covered = {problem.platforms[p] for tag in sessions.values() for p in problem.tags[tag]}
     by_session = [
         list(dict.fromkeys([p for p in held if p not in covered] + [p for c in cells for p in c]))
-        for held, *cells in zip(everywhere, *(_places(c, problem) for c in columns), strict=True)
+        for held, *cells in zip(
+            everywhere, *(_places(c, problem, faults) for c in columns), strict=True
+        )
     ]
-    ids = _row_items(table, problem, items)
+    ids = _row_items(table, problem, items, faults)
     nameless = [k for k, item in enumerate(ids) if not item and (everywhere[k] or by_session[k])]
     message, fix = f"The row fits none of the {problem.words.items}.", "Restore its other cells."
     faults.each(
@@ -114,6 +141,7 @@ def _from_people(
     def as_list(name: str, places: list[list[str]], column: Column) -> PlaceList:
         cells = [(row, p) for row, held in enumerate(places) if ids[row] for p in held or [""]]
         rows = [(ids[row], platform) for row, platform in cells]
+        name += f" of sheet {table.sheet}" if table.sheet else ""
         return PlaceList(name, rows, lambda k: column.at(cells[k][0]), choices=choices)
 
     lists = []
@@ -146,9 +174,10 @@ def _sessions(table: Table, problem: Problem, first: int) -> dict[int, str]:
     }
 
 
-def _places(column: Column, problem: Problem) -> list[list[str]]:
+def _places(column: Column, problem: Problem, faults: Faults) -> list[list[str]]:
     """Each row's platforms. They are separated by semicolons, which an id may hold too."""
-    match = _matcher(column, problem.platforms)
+    matcher = IdMatcher(column, problem.platforms)
+    match = matcher.find
 
     def split(cell: str) -> list[str]:
         parts, found = unguarded(cell).split(";"), []
@@ -160,10 +189,11 @@ def _places(column: Column, problem: Problem) -> list[list[str]]:
         return found
 
     places = list(map(split, column.values))
+    matcher.warn(faults)
     return [places[code] for code in column.codes.tolist()]
 
 
-def _row_items(table: Table, problem: Problem, items: Sequence[str]) -> list[str]:
+def _row_items(table: Table, problem: Problem, items: Sequence[str], faults: Faults) -> list[str]:
     """Each row's item, found by its cells, so that the rows may be sorted. Empty if it has none."""
     people = problem.people
     has_heading = table.positions(problem.words.item)
@@ -171,7 +201,7 @@ def _row_items(table: Table, problem: Problem, items: Sequence[str]) -> list[str
     if people is None or (
         has_heading and folded(problem.words.item) not in map(folded, people.headings)
     ):
-        return as_ids(table[problem.words.item] if has_heading else table.column(0), items)
+        return as_ids(table[problem.words.item] if has_heading else table.column(0), items, faults)
     headings = [folded(unguarded(heading)) for heading in table.headings]
     shared = {
         k: table.column(headings.index(folded(heading)))
@@ -183,18 +213,23 @@ def _row_items(table: Table, problem: Problem, items: Sequence[str]) -> list[str
     own = {k: _own_cells(people, k, rows.tolist()) for k in shared}
     for k, cells in own.items():
         if cells == list(map(_key, ids)):
-            return as_ids(shared[k], items)
+            return as_ids(shared[k], items, faults)
     # The id joins several columns, or else it is the row's number and only all cells tell.
     parts = [k for k in shared if all(map(str.__contains__, map(_key, ids), own[k]))]
     is_joined = len(set(zip(*(own[k] for k in parts), strict=True))) == len(set(ids))
     used = parts if is_joined else list(shared)
-    waiting = defaultdict(list)
-    for item, *key in zip(ids, *(own[k] for k in used), strict=True):
-        waiting[tuple(key)].append(item)
+    waiting, by_value = defaultdict(list), defaultdict(list)
+    for item, *own_cells in zip(ids, *(own[k] for k in used), strict=True):
+        waiting[tuple(own_cells)].append(item)
+    for key in waiting:
+        by_value[tuple(map(as_value, key))].append(key)
     found = []
     for row in range(len(table.rows)):
         texts = [shared[k][row] for k in used]
-        alike = waiting.get(tuple(map(_key, texts))) or [" ".join(texts).strip() * is_joined]
+        key = tuple(map(_key, texts))
+        if key not in waiting and len(same := by_value[tuple(map(as_value, key))]) == 1:
+            key = same[0]
+        alike = waiting.get(key) or [" ".join(texts).strip() * is_joined]
         found.append(alike.pop(0) if len(alike) > 1 else alike[0])
     return found
 
@@ -206,27 +241,3 @@ def _own_cells(people: People, column: int, rows: list[int]) -> list[str]:
 
 def _key(cell: str) -> str:
     return without_decimals(trimmed(unguarded(cell)))
-
-
-def as_ids(column: Column, ids: Sequence[str]) -> list[str]:
-    match = _matcher(column, ids)
-    return column.mapped(lambda cell: match(cell, cell) or cell).texts()
-
-
-def _matcher(column: Column, ids: Sequence[str]) -> Callable[[str, str], str | None]:
-    """Matches a name in a cell to an id, allowing for trimmed spaces and for 7.0 written for 7."""
-    exact, loose = defaultdict(list), defaultdict(list)
-    for name in ids:
-        exact[trimmed(name)].append(name)
-        loose[without_decimals(trimmed(name))].append(name)
-
-    def match(name: str, cell: str) -> str | None:
-        bare = trimmed(unguarded(name))
-        found = exact.get(bare) or exact.get(name) or loose.get(without_decimals(bare)) or []
-        if len(found) > 1:
-            place = column.at(column.first_row(column.values.index(cell)))
-            message = f"{quoted(name)} could be any of {listing(list(map(quoted, found)))}."
-            raise InvalidInputError(place(message, "Give the JSON result, which keeps ids exact."))
-        return found[0] if found else None
-
-    return match

@@ -55,7 +55,7 @@ class KeptResult:
     @classmethod
     def behind(cls, problem: Problem, solution: Solution) -> KeptResult | None:
         """Rebuilds the result that was given to --keep, by undoing the solution's moves."""
-        if solution.result is None or (revision := solution.result.revision) is None:
+        if (revision := solution.revision) is None:
             return None
         gained = {(move.item, move.new) for move in revision.moves}
         arrived = set(revision.arrived)
@@ -89,7 +89,7 @@ class KeptResult:
 
 def with_recorded_limit(problem: Problem, solution: Solution) -> Problem:
     """The problem as it was solved: with the --max-moves that the result records, if any."""
-    revision = solution.result.revision if solution.result else None
+    revision = solution.revision
     if revision is None or revision.max_moves is None:
         return problem
     kept = KeptResult.behind(problem, solution)
