@@ -8,8 +8,8 @@ it. Whatever λ ≥ 0 and π are, an assignment that meets the threshold ℓ cos
 With `assign: most` and `floor: max`, the bound is on the assignments that keep the given values of
 those steps, and an item may also be paid for its first place, its second, and so on.
 A `sum` or `excess` has a price too: a pair pays it for each unit of its item's number, and the last
-term takes the least of f(s) − π·s over the allowed sums. Rules that the bound leaves out,
-such as `together`, can only raise the cost.
+term takes the least of f(s) − π·s over the allowed sums. An item rule has a price for each item,
+in the same way. Rules that the bound leaves out, such as `together`, can only raise the cost.
 """
 
 from __future__ import annotations
@@ -83,10 +83,7 @@ def _price_rules(
     given = {(each.rule, each.number, each.subject): each.price for each in certificate.rule_prices}
     terms, size = [], 0.0
     for rule, cost in zip(problem.rules, problem.rule_costs, strict=True):
-        labels = rule.price_labels(problem) if given else ()
-        prices = np.array([given.pop(label, 0.0) for label in labels], dtype=float)
-        if prices.any():
-            pricing = rule.pricing(problem, prices)
+        if given and (pricing := rule.pricing(problem, given)):
             gains -= pricing.charges
             terms.append(float(pricing.least.sum()))
             size += pricing.size + float(np.abs(pricing.least).sum())

@@ -303,13 +303,16 @@ class Rule(ABC):
         """If given, the search for wishes keeps the rule by this, and not by its rows."""
         return None
 
-    def price_labels(self, problem: Problem) -> Sequence[PriceLabel]:
-        """The certificate's name for each `subject` of its rows. Empty if it has no `pricing`."""
-        return ()
+    def price_label(self, problem: Problem, source: int, subject: int) -> PriceLabel | None:
+        """The certificate's name for one of its rows. None if it has no `pricing`."""
+        return None
 
-    def pricing(self, problem: Problem, prices: Floats) -> Pricing:
-        """For the checker, given a price for each label. It must share no helper with `rows`."""
-        raise NotImplementedError
+    def pricing(self, problem: Problem, unclaimed: dict[PriceLabel, float]) -> Pricing | None:
+        """For the checker. It removes its own prices from those given; None if there are none.
+
+        It must share no helper with `rows`.
+        """
+        return None
 
     def conflicts(self, problem: Problem) -> Sequence[Conflict]:
         """Quick tests before any search. They may miss a conflict, but never invent one."""

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ccmu_cli.model.arrays import Ints, Mask, Ragged, by_setting, digest
+from ccmu_cli.model.arrays import Ints, Mask, Ragged, by_setting, digest, spans
 from ccmu_cli.model.phrases import counted, listing, number, ordinal
 from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.model.result import Loosening
@@ -18,6 +21,8 @@ from ccmu_cli.model.rule import (
     Assignment,
     Breach,
     Candidates,
+    PriceLabel,
+    Pricing,
     Remedy,
     Rows,
     Rule,
@@ -54,20 +59,18 @@ class ItemLimits(Rule):
 
     def rows(self, problem: Problem, candidates: Candidates) -> Rows:
         """A row for each limit, and each item that could break it."""
-        item, platform, every = (
-            candidates.item,
-            candidates.platform,
-            np.arange(len(candidates.item)),
-        )
-        by_item = Ragged.from_pairs(item, every, len(problem.items))
-        by_platform = Ragged.from_pairs(platform, every, len(problem.platforms))
+        item, platform = candidates.item, candidates.platform
+        by_item = cache(lambda: Ragged.from_pairs(item, np.arange(len(item)), len(problem.items)))
+        by_platform = Ragged.from_pairs(platform, np.arange(len(item)), len(problem.platforms))
         pairs, rows, subjects, count = [], [], [], 0
         for limit in self.limits:
-            # There may be thousands of limits, so each starts from its side with fewer pairs.
-            sides = (by_item, limit.items), (by_platform, limit.platforms)
-            index, picked = min(sides, key=lambda side: int(np.diff(side[0].starts) @ side[1]))
-            pair = index.gather(np.flatnonzero(picked))[0]
-            pair = pair[limit.items[item[pair]] & limit.platforms[platform[pair]]]
+            # There may be thousands of limits, so each starts from its narrower side.
+            if limit.items.mean() < limit.platforms.mean():
+                pair = by_item().gather(np.flatnonzero(limit.items))[0]
+                pair = pair[limit.platforms[platform[pair]]]
+            else:
+                pair = by_platform.gather(np.flatnonzero(limit.platforms))[0]
+                pair = pair if limit.items.all() else pair[limit.items[item[pair]]]
             owner = item[pair]
             has_row = limit.items if limit.minimum else np.bincount(owner) > limit.maximum
             limited, kept = np.flatnonzero(has_row), has_row[owner]
@@ -102,6 +105,43 @@ class ItemLimits(Rule):
             if len(violations) >= 3 * MOST_LISTED:
                 break
         return Verdict(violations[: 3 * MOST_LISTED])
+
+    def price_label(self, problem: Problem, source: int, subject: int) -> PriceLabel:
+        return self.key, self._names[source], problem.items[subject]
+
+    def pricing(self, problem: Problem, unclaimed: dict[PriceLabel, float]) -> Pricing | None:
+        """Each pair pays its item's price for each limit on it, and the limits are repaid."""
+        limit_of = {name: position for position, name in enumerate(self._names)}
+        item_of = {name: item for item, name in enumerate(problem.items)}
+        of_limits: dict[int, dict[int, float]] = defaultdict(dict)
+        for label in list(unclaimed):
+            key, name, item = label
+            is_known = key == self.key and name in limit_of and item in item_of
+            if name and is_known and self.limits[limit_of[name]].items[item_of[item]]:
+                of_limits[limit_of[name]][item_of[item]] = unclaimed.pop(label)
+        if not of_limits:
+            return None
+        edges, charges, repaid = problem.edges, np.zeros(len(problem.edges)), []
+        starts = np.searchsorted(edges.item, np.arange(len(problem.items) + 1))
+        for position, prices in of_limits.items():
+            limit = self.limits[position]
+            items, price = np.array(list(prices)), np.array(list(prices.values()))
+            edge, owner = spans(starts[items], starts[items + 1] - starts[items])
+            charges[edge] += price[owner] * limit.platforms[edges.platform[edge]]
+            most = np.minimum(limit.maximum, problem.takes[items])
+            repaid.append(price * np.where(price > 0, most, limit.minimum))
+        size = sum(map(abs, chain.from_iterable(map(dict.values, of_limits.values()))))
+        return Pricing(charges, -np.concatenate(repaid), size * int(problem.takes.max()))
+
+    @cached_property
+    def _names(self) -> list[str]:
+        """Each limit in words. A hash of their items and platforms tells alike ones apart."""
+        words = [f"{places_between(one.minimum, one.maximum)} {one.where}" for one in self.limits]
+        uses = Counter(words)
+        return [
+            name if uses[name] == 1 else f"{name} ({digest(limit.items, limit.platforms)[:8]})"
+            for name, limit in zip(words, self.limits, strict=True)
+        ]
 
     def loosen(self, problem: Problem, breach: Breach) -> Remedy:
         """Changes whole entries, because the format cannot exempt one item from an entry."""

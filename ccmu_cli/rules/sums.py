@@ -157,12 +157,15 @@ class SumRule(Rule):
             names=[f"{self.name} at {site}" for site in self.site_names(problem)],
         )
 
-    def price_labels(self, problem: Problem) -> list[PriceLabel]:
-        kind = f"pool {self.kind}" if self.of_pools else self.kind
-        sites = problem.pools if self.of_pools else problem.platforms
-        return [(kind, self.number, site) for site in sites]
+    def price_label(self, problem: Problem, source: int, subject: int) -> PriceLabel:
+        if self.of_pools:
+            return f"pool {self.kind}", self.number, problem.pools[subject]
+        return self.kind, self.number, problem.platforms[subject]
 
-    def pricing(self, problem: Problem, prices: Floats) -> Pricing:
+    def pricing(self, problem: Problem, unclaimed: dict[PriceLabel, float]) -> Pricing | None:
+        labels = (self.price_label(problem, 0, site) for site in range(len(self.minimum)))
+        if not (prices := np.array([unclaimed.pop(label, 0.0) for label in labels])).any():
+            return None
         edges, zero = problem.edges, np.zeros(len(prices))
         low = np.maximum(self.minimum, np.minimum(self.weights, 0).sum())
         high = np.minimum(self.maximum, np.maximum(self.weights, 0).sum())

@@ -10,8 +10,10 @@ import pytest
 from pytest import approx
 
 import ccmu_cli as ccmu
+from benchmarks.item_rules import sessions
+from ccmu_cli.checks.certificate import proven_bound
 from ccmu_cli.solvers.local.bundles import BundleWalk, can_be_bundled
-from ccmu_cli.solvers.lp.count_relaxation import tighten_counts
+from ccmu_cli.solvers.lp.count_relaxation import solve_over_shortlists
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.lp.weighted_relaxation import tighten
 from ccmu_cli.solvers.program.split_items import split_items
@@ -65,9 +67,32 @@ def test_crossing_item_rules_get_the_bound_of_the_whole_lp(seed):
     program = program_of(random.Random(seed), 30, platforms, 490, **keys)
     assert split_items(program) is None
     loose = relax(program)
-    bound = tighten_counts(program, loose, math.inf).bound
+    bound = solve_over_shortlists(program, math.inf).bound
     assert bound == approx(tighten(program, loose, 1e12).bound)
     assert bound > loose.bound + 0.1
+
+
+@pytest.mark.parametrize("seed", seeds(2))
+def test_the_certificate_prices_item_rules(seed):
+    problem = ccmu.load(sessions(60, seed) | {"threshold": "max"})
+    result = ccmu.solve(problem)
+    certificate, prices = result.certificate, result.certificate.rule_prices
+
+    def bound_with(rule_prices):
+        changed = certificate.model_copy(update={"rule_prices": rule_prices})
+        return proven_bound(problem, changed, result.threshold, result.priorities).value
+
+    assert {price.number for price in prices} == {
+        f"at most 1 place with the tag session={session}" for session in (0, 1)
+    }
+    assert bound_with(prices) == approx(result.cost)
+    assert bound_with([]) < result.cost - 1
+    draw = random.Random(seed)
+    for size in (0.1, 10):
+        moved = [replace(each, price=each.price + draw.gauss(0, size)) for each in prices]
+        assert bound_with(moved) < result.cost
+    with pytest.raises(ValueError, match="a rule that the instance lacks"):
+        bound_with([replace(prices[0], number="at most 1 place in all")])
 
 
 @pytest.mark.parametrize("seed", seeds(4))

@@ -273,6 +273,20 @@ class IntegerProgram:
     def with_weighted(self, more: WeightedCounters | None) -> IntegerProgram:
         return replace(self, weighted=WeightedCounters.joined([self.weighted, more]))
 
+    def with_counts_charged(self, prices: Floats) -> IntegerProgram:
+        """The Lagrangian relaxation of the weighted counters. Only plain counts may have a price.
+
+        Each edge pays its counts' prices, and their limits are repaid.
+        """
+        assert self.weighted is not None
+        low, high = self.weighted.whole_range
+        return replace(
+            self,
+            weighted=None,
+            cost=self.cost + self.weighted.matrix @ prices,
+            constant=self.constant - float(prices @ np.where(prices > 0, high, low)),
+        )
+
     def with_optional_items(self, cost: Floats) -> IntegerProgram:
         """Adds a last item for each cost, with one edge that has no utility and no counter."""
         zeros = np.zeros(len(cost), dtype=np.int64)

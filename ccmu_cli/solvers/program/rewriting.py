@@ -5,8 +5,9 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from ccmu_cli.model.arrays import Mask
+from ccmu_cli.model.arrays import Floats, Mask
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.prices import Response
 
 
 @dataclass(frozen=True)
@@ -25,3 +26,7 @@ class Rewriting(ABC):
     @abstractmethod
     def restore(self, chosen: Mask) -> Mask:
         """The reverse of `rewrite`."""
+
+    @abstractmethod
+    def weighted_prices(self, response: Response) -> Floats:
+        """From prices of the rewritten program, prices for the original's weighted counters."""

@@ -33,7 +33,8 @@ def rule_rows(
 
 def as_counters(rows: Rows, edges: int) -> WeightedCounters:
     given: dict[str, Any] = {
-        name: getattr(rows, name) for name in ("low", "high", "slack", "waiver", "batches")
+        name: getattr(rows, name)
+        for name in ("low", "high", "slack", "waiver", "batches", "source", "subject")
     }
     if (costs := rows.costs) is not None:
         given |= {

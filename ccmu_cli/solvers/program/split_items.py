@@ -13,11 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ccmu_cli.model.arrays import Ints, Mask, Ragged, factorize, offsets, spans
+from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, factorize, offsets, spans
 from ccmu_cli.model.structure import ROOT, nest
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.prices import Response
 from ccmu_cli.solvers.program.rewriting import Rewriting
 from ccmu_cli.solvers.program.weighted import WeightedCounters
 
@@ -26,6 +27,9 @@ from ccmu_cli.solvers.program.weighted import WeightedCounters
 class SplitItems(Rewriting):
     source: Ints
     """For each edge, the original one, or -1 for a filler."""
+    is_limit: Mask
+    """Which of the original's weighted counters are now part of the flow."""
+    nodes: _SplitTrees | None = None
 
     def rewrite(self, chosen: Mask) -> Mask:
         program, fillers = self.program, np.flatnonzero(self.source < 0)
@@ -40,6 +44,13 @@ class SplitItems(Rewriting):
         restored = np.zeros(np.count_nonzero(is_real), dtype=bool)
         restored[self.source[is_real & chosen]] = True
         return restored
+
+    def weighted_prices(self, response: Response) -> Floats:
+        prices = np.zeros(len(self.is_limit))
+        if self.nodes is not None:
+            of_nodes = self.nodes.prices(response, self.source < 0)
+            prices[self.is_limit] = of_nodes[len(of_nodes) - np.count_nonzero(self.is_limit) :]
+        return prices
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,44 @@ class _Trees:
         return np.concatenate(owners), np.concatenate(found)
 
 
+@dataclass(frozen=True)
+class _SplitTrees:
+    trees: _Trees
+    has_counter: Mask
+    """For each node. These counters are the program's last."""
+    node: Ints
+    item: Ints
+    low: Ints
+    high: Ints
+    """For each part: its node, its original item, and the range of its real edges."""
+
+    def prices(self, response: Response, is_filler: Mask) -> Floats:
+        """For each node, a price on its real edges. Exact where no limit lies inside another.
+
+        An item takes the edges whose gain is above its level. A limit charges the difference
+        between that and the level of its part, and the opposite of the price of its fillers.
+        """
+        trees, counters = self.trees, response.prices.counters
+        prices = np.zeros(len(trees.parent))
+        prices[self.has_counter] = -counters[len(counters) - np.count_nonzero(self.has_counter) :]
+        level = np.zeros(len(self.node))
+        level[response.program.item[is_filler]] = response.gain[is_filler]
+        rise = np.clip(level, response.exit, response.entry) - level
+
+        # A part whose range comes from a node above it moves the level of its whole item.
+        is_leaf = (trees.parent[self.node] != ROOT) & ~np.isin(self.node, trees.parent)
+        own_end = np.where(rise > 0, trees.high[self.node], trees.low[self.node])
+        is_own = is_leaf & (own_end == np.where(rise > 0, self.high, self.low))
+        up, down = np.zeros((2, len(prices)))
+        np.maximum.at(up, self.item[~is_own], rise[~is_own])
+        np.minimum.at(down, self.item[~is_own], rise[~is_own])
+        level += (up + down)[self.item]
+        prices[self.node[is_leaf]] += (np.clip(level, response.exit, response.entry) - level)[
+            is_leaf
+        ]
+        return prices
+
+
 def split_items(program: IntegerProgram) -> SplitItems | None:
     """None if there are no such limits, if they cross, or if they are too many."""
     if (weighted := program.weighted) is None or program.meetings:
@@ -73,7 +122,7 @@ def split_items(program: IntegerProgram) -> SplitItems | None:
         return None
     if (trees := _trees(program, limits, owner[is_limit])) is None:
         return None
-    return _split(replace(program, weighted=weighted.take(~is_limit)), trees)
+    return _split(replace(program, weighted=weighted.take(~is_limit)), trees, is_limit)
 
 
 def row_owners(weighted: WeightedCounters, item: Ints) -> Ints:
@@ -101,12 +150,13 @@ def _trees(program: IntegerProgram, limits: WeightedCounters, owner: Ints) -> _T
     )
 
 
-def _split(program: IntegerProgram, trees: _Trees) -> SplitItems:
+def _split(program: IntegerProgram, trees: _Trees, is_limit: Mask) -> SplitItems:
     nodes = len(trees.parent)
     node, part = factorize(trees.leaf, nodes)
     # Parts keep the drawn order of their items.
-    order = np.argsort(program.item[np.unique(part, return_index=True)[1]], kind="stable")
-    node, part = node[order], np.argsort(order)[part]
+    owner = program.item[np.unique(part, return_index=True)[1]]
+    order = np.argsort(owner, kind="stable")
+    node, owner, part = node[order], owner[order], np.argsort(order)[part]
     member, holder = trees.ancestry(node)
 
     def total(of_parts: Ints) -> Ints:
@@ -119,7 +169,7 @@ def _split(program: IntegerProgram, trees: _Trees) -> SplitItems:
     needed = total(low)
     if (low > high).any() or (np.maximum(needed, trees.low) > trees.high).any():
         impossible = program.with_counter(np.zeros(program.family.cells, dtype=bool), 1, 1)
-        return SplitItems(impossible, np.arange(len(program)))
+        return SplitItems(impossible, np.arange(len(program)), is_limit)
 
     # A node needs a counter only if its parts' own ranges do not imply its range.
     binds = (room > trees.high) | (needed < trees.low)
@@ -149,11 +199,12 @@ def _split(program: IntegerProgram, trees: _Trees) -> SplitItems:
         weighted=program.weighted and program.weighted.with_edges(source),
         wishes=None,
     )
-    split = SplitItems(replace(rewritten, market=None), source)
+    nodes_split = _SplitTrees(trees, binds, node, owner, low, high)
+    split = SplitItems(replace(rewritten, market=None), source, is_limit, nodes_split)
     if (market := program.market) is None:
         return split
     market = market.rewritten(source, split.rewrite)
-    return SplitItems(replace(rewritten, market=market), source)
+    return replace(split, program=replace(rewritten, market=market))
 
 
 def _lowest(trees: _Trees, wanted: Mask, nodes: Ints) -> Ints:

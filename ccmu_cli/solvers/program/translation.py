@@ -256,9 +256,8 @@ def with_rules(translation: Translation) -> Translation:
     edges = np.concatenate((translation.edge, translation.pinned))
     found = list(rule_rows(problem, edges, merged.batches if merged else None))
     translation, counters = with_flags(translation, [rows for _, rows in found])
-    for (rule, rows), each in zip(found, counters, strict=True):
+    for (rule, _), each in zip(found, counters, strict=True):
         each.rule[:] = [other is rule for other in problem.rules].index(True)
-        each.subject[:] = rows.subject
     constant = translation.program.constant + sum(float(c.least_cost.sum()) for c in counters)
     translation = replace(
         translation,

@@ -52,8 +52,9 @@ class WeightedCounters:
     last: Floats
     """The values between which the curve holds. No allowed assignment leaves them."""
     rule: Ints
+    source: Ints
     subject: Ints
-    """For the certificate: the position of its rule, or -1; and the subject of its row."""
+    """For the certificate: the position of its rule, or -1; and the two labels of its row."""
     curves: tuple[CostCurve, ...] = ()
 
     @classmethod
@@ -71,7 +72,7 @@ class WeightedCounters:
         usual = {
             "held": 0.0, "low": -np.inf, "high": np.inf, "slack": 0.0, "waiver": NEVER,
             "batches": 1, "fine": np.inf, "curve": -1, "platform": 0, "least_cost": 0.0,
-            "first": -np.inf, "last": np.inf, "rule": -1, "subject": 0,
+            "first": -np.inf, "last": np.inf, "rule": -1, "source": 0, "subject": 0,
         }  # fmt: skip
         columns = {
             name: np.full(count, given.get(name, value), dtype=type(value))
@@ -191,12 +192,20 @@ class WeightedCounters:
     def take(self, counters: Mask) -> WeightedCounters | None:
         if counters.all() or not counters.any():
             return self if counters.any() else None
-        return self.reordered(np.flatnonzero(counters))
+        kept = np.flatnonzero(counters)
+        return replace(self, matrix=self.matrix[:, kept], **self._columns_at(kept))
 
-    def reordered(self, counters: Ints) -> WeightedCounters:
-        """Only these counters, in this order."""
-        columns = {name: getattr(self, name)[counters] for name in _columns()}
-        return replace(self, matrix=self.matrix[:, counters], **columns)
+    def reordered(self, order: Ints) -> WeightedCounters:
+        matrix = self.matrix
+        position = np.empty(len(order), dtype=matrix.indices.dtype)
+        position[order] = np.arange(len(order))
+        parts = matrix.data, position[matrix.indices], matrix.indptr
+        return replace(
+            self, matrix=sparse.csr_array(parts, matrix.shape), **self._columns_at(order)
+        )
+
+    def _columns_at(self, counters: Ints) -> dict[str, Any]:
+        return {name: getattr(self, name)[counters] for name in _columns()}
 
     def that_matter(self) -> WeightedCounters | None:
         """Without the counters that have no cost and cannot leave their range."""

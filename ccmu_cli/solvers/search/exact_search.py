@@ -7,8 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ccmu_cli.solvers.lp.count_relaxation import relax_with_counts
 from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation
+from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import respond
 from ccmu_cli.solvers.program.rewriting import Rewriting
 from ccmu_cli.solvers.program.split_items import split_items
@@ -16,6 +18,7 @@ from ccmu_cli.solvers.search import plan
 from ccmu_cli.solvers.search.incumbent import Goal, Incumbent
 from ccmu_cli.solvers.search.root_lp import solve_root_lp
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
+from ccmu_cli.solvers.search.strategies.subproblems import Subproblems
 from ccmu_cli.solvers.search.strategies.tree import Tree
 
 __all__ = ["Goal", "Search"]
@@ -31,9 +34,12 @@ class Search(Incumbent):
         if inner := self.rewritten():
             inner.run()
             return self
-        if self.root is None or self.root.x is None:
-            self.relax_root(hint)
-            self.round(self.program, self.root)
+        if self.tightest is None or self.tightest.x is None:
+            if counted := relax_with_counts(self.program, self.deadline):
+                self.set_root_with_rules(counted)
+            else:
+                self.relax_root(hint)
+            self.round(self.program, self.tightest)
         if self.root is None or self.is_optimal:
             return self
         self.set_phase("branching")
@@ -46,7 +52,17 @@ class Search(Incumbent):
                 if tree.is_open(branch):
                     strategy.take_turn(branch)
             tree.update_bound()
+        self._try_last_step(tree)
         return self
+
+    def _try_last_step(self, tree: Tree) -> None:
+        """A gap that is small enough, but only one divisor wide, is worth one small subproblem."""
+        for branch in tree.branches:
+            is_one_step = 0 < self.cost - branch.bound < 2 * self.divisor - self.tolerance
+            is_untried = not branch.rounds and self.goal.rounds == math.inf
+            if is_one_step and is_untried and not self.is_optimal and self.seconds_left > 0:
+                Subproblems(self, tree).take_turn(branch)
+                tree.update_bound()
 
     def rewritten(self) -> Search | None:
         """The same search on the rewritten program, if any. What it finds is passed on here."""
@@ -72,9 +88,7 @@ class Search(Incumbent):
                 last = inner.best
                 self.offer(rewriting.restore(last), self.tolerance)
             if inner.root is not None and self.root is None:
-                counters = inner.root.prices.counters[: len(self.program.steps)]
-                response = respond(self.program, replace(inner.root.prices, counters=counters))
-                self.set_root(Relaxation(None, response, inner.root.width))
+                self.set_root_with_rules(_restored(self.program, rewriting, inner.root))
             is_proven = inner.is_optimal and self.cost <= inner.cost + self.tolerance
             self.raise_bound(self.cost if is_proven else inner.bound)
 
@@ -108,3 +122,11 @@ class Search(Incumbent):
                 started.append(kind(self, tree))
                 started[-1].start()
         return started
+
+
+def _restored(program: IntegerProgram, rewriting: Rewriting, inner: Relaxation) -> Relaxation:
+    """The bound that the rewritten program's prices give the original."""
+    of_weighted = rewriting.weighted_prices(inner.response)
+    prices = replace(inner.prices, counters=inner.prices.counters[: len(program.steps)])
+    response = respond(program.with_counts_charged(of_weighted), prices)
+    return Relaxation(None, response, inner.width, of_weighted)

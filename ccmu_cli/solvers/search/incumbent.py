@@ -14,6 +14,7 @@ from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.lp.rounding import round_assignment
 from ccmu_cli.solvers.program.divisors import cost_divisor
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.prices import respond
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Incumbent:
     tightest: Relaxation | None = None
     """The root, or a relaxation of the whole program that includes the weighted counters."""
     priced: Relaxation | None = None
-    """The best prices that include the weighted counters. They come with a bound and no answer."""
+    """The best prices that include the weighted counters. They go into the certificate."""
     wastes_no_utility: bool = False
     """True when the best assignment is known to have the most utility for its cost."""
 
@@ -157,6 +158,12 @@ class Incumbent:
 
     def set_root(self, root: Relaxation | None) -> None:
         self._set(root=root, tightest=root)
+
+    def set_root_with_rules(self, relaxation: Relaxation) -> None:
+        """For an LP that had the weighted counters from the start. The root only borrows prices."""
+        root = Relaxation(None, respond(self.program, relaxation.prices), relaxation.width)
+        self._set(root=root, tightest=relaxation, priced=relaxation)
+        self.raise_bound(relaxation.bound)
 
     def set_tightest(self, relaxation: Relaxation) -> None:
         self._set(tightest=relaxation)

@@ -14,6 +14,7 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Floats
 from ccmu_cli.solvers import sizes
+from ccmu_cli.solvers.lp.count_relaxation import is_dense_with_counts
 from ccmu_cli.solvers.lp.pricing.first_prices import (
     can_be_sampled,
     is_all_ties,
@@ -36,6 +37,8 @@ def opening_prices(search: Search, most: Search | None = None) -> Estimate | Non
     """Estimates the LP's prices. Where a short cut finds the answer, the search is offered it."""
     program = search.program
     if len(program) <= sizes.WHOLE_LP_EDGES or not program.steps.slopes.any():
+        return None
+    if is_dense_with_counts(program):
         return None
     has_quick_ends = program.is_flow and program.is_full and is_dense(program)
     if has_quick_ends and most is None and program.has_threshold:

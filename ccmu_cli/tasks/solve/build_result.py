@@ -191,14 +191,13 @@ def _certificate(problem: Problem, report: SolveReport) -> Certificate | None:
         )
     )
     prices = list(map(Price, platforms, groups, pools, report.prices[priced].tolist()))
-    labels = [rule.price_labels(problem) for rule in problem.rules if report.rule_prices]
     return Certificate(
         utility_price=report.utility_price,
         prices=prices,
         place_prices=report.place_prices,
         rule_prices=[
-            RulePrice(*labels[rule][subject], price)
-            for rule, subject, price in report.rule_prices
-            if labels[rule]
+            RulePrice(*label, price)
+            for rule, source, subject, price in report.rule_prices
+            if (label := problem.rules[rule].price_label(problem, source, subject))
         ],
     )

@@ -25,7 +25,7 @@ class SolveReport(StepsReport):
     """The LP's price of each counter. With the next three fields, it makes the certificate."""
     utility_price: float = 0.0
     place_prices: list[float] = field(default_factory=list)
-    rule_prices: list[tuple[int, int, float]] = field(default_factory=list)
+    rule_prices: list[tuple[int, int, int, float]] = field(default_factory=list)
     """A rule's position among the problem's, the subject of one of its rows, and the price."""
 
     def progress_line(self) -> str:

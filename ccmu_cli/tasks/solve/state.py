@@ -53,7 +53,7 @@ class SolveState(Workspace[SolveReport]):
         if root is not None and root is not self._reported_root:
             self._reported_root, report.rule_prices = root, []
             if root.weighted_prices is not None and (weighted := search.program.weighted):
-                columns = weighted.rule, weighted.subject, root.weighted_prices
+                columns = weighted.rule, weighted.source, weighted.subject, root.weighted_prices
                 is_priced = (weighted.rule >= 0) & (root.weighted_prices != 0)
                 report.rule_prices = list(
                     zip(*(c[is_priced].tolist() for c in columns), strict=True)

@@ -51,6 +51,11 @@ class Estimate:
     response: Response | None = None
     """The response to these prices, if known, as it is costly to compute in a large program."""
 
+    @property
+    def temperature(self) -> float:
+        """At which `cooled_by_newton` ended."""
+        return self.error / _WIDTH
+
     def response_of(self, program: IntegerProgram) -> Response:
         if self.response is not None and self.response.program is program:
             return self.response
@@ -80,7 +85,17 @@ def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> 
             for heat in (3, 1):
                 prices = scale_prices(program, prices, heat * temperature)
             temperature /= 2
+    return cooled_by_newton(program, prices, temperature)
 
+
+def cooled_by_newton(
+    program: IntegerProgram,
+    prices: Prices,
+    temperature: float,
+    levels: int = _LEVELS,
+    accuracy: float = _SETTLED,
+) -> Estimate:
+    """Cools until few edges are undecided, for at most so many levels of temperature."""
     # A flow with no threshold copes with more undecided edges than the simplex method does.
     is_flow = not program.has_threshold and program.family.is_laminar and can_be_sampled(program)
     few = 400 + (
@@ -93,7 +108,7 @@ def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> 
     # Where counters cross, ties are sampled later, so more cooling must set near ties apart.
     heatings, least_levels = 0, 3 if program.family.is_laminar else 6
     while True:
-        response, settled = _settle(response, temperature)
+        response, settled = _settle(response, temperature, accuracy)
         if not settled and not undecided and heatings < _HEATINGS:
             # The prices have far to go, and a step is only a few temperatures long.
             temperature, heatings = temperature * _COOLING**2, heatings + 1
@@ -104,7 +119,7 @@ def estimate_prices(program: IntegerProgram, cheapest: Prices | None = None) -> 
         only_ties = len(undecided) > least_levels and undecided[-1] > max(
             0.85 * undecided[-2], 0.7 * undecided[-3]
         )
-        if small or only_ties or not settled or len(undecided) == _LEVELS:
+        if small or only_ties or not settled or len(undecided) == levels:
             break
         relevant = response.reduced_cost <= _HORIZON * temperature
         if np.count_nonzero(relevant) < len(relevant) / 2:
@@ -128,7 +143,7 @@ def rough_estimate(program: IntegerProgram, prices: Prices, temperature: float) 
     return Estimate(prices, _HORIZON * temperature)
 
 
-def _settle(response: Response, temperature: float) -> tuple[Response, bool]:
+def _settle(response: Response, temperature: float, accuracy: float) -> tuple[Response, bool]:
     """Runs Newton's method over the edges of low reduced cost, with the other edges fixed.
 
     It repeats with more edges if the new prices put many fixed ones in doubt. Also returns whether
@@ -139,7 +154,8 @@ def _settle(response: Response, temperature: float) -> tuple[Response, bool]:
     for _ in range(_ATTEMPTS):
         near |= response.reduced_cost <= _HORIZON * temperature
         assumed = response.chosen
-        prices, settled = _climb(program.restrict(near, assumed), response.prices, temperature)
+        inner = program.restrict(near, assumed)
+        prices, settled = _climb(inner, response.prices, temperature, accuracy=accuracy)
         response = respond(program, prices)
         close = response.reduced_cost <= _WIDTH * temperature
         missed = np.count_nonzero((close | (response.chosen != assumed)) & ~near)
@@ -155,7 +171,11 @@ def _extrapolate(previous: Prices, latest: Prices, further: float) -> Prices:
 
 
 def _climb(
-    program: IntegerProgram, prices: Prices, temperature: float, weight: int = 1
+    program: IntegerProgram,
+    prices: Prices,
+    temperature: float,
+    weight: int = 1,
+    accuracy: float = _SETTLED,
 ) -> tuple[Prices, bool]:
     """Newton's method at one temperature. Also says whether it converged."""
     if not len(program):
@@ -179,7 +199,7 @@ def _climb(
                 break
             length *= max(rise / (rise + fall), 0.2)
         point = trial
-        if settled := rise <= _SETTLED * temperature * (len(program.steps) + 1):
+        if settled := rise <= accuracy * temperature * (len(program.steps) + 1):
             break
     counters[live] = point.position[:-1]
     return Prices(counters, float(point.position[-1])), settled

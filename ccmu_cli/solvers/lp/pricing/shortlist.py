@@ -55,10 +55,20 @@ def first_shortlist(program: IntegerProgram, prices: Prices) -> IntegerProgram:
         last = np.where(np.isfinite(last), last, gain.min())
         return np.where(low < high, np.maximum(last, 0), last)
 
-    inner = program.restrict(
-        _closest(program, prices, entry, math.inf, 0), np.zeros(len(program), dtype=bool)
-    )
+    listed = _closest(program, prices, entry, math.inf, 0) | spare_edges(program)
+    inner = program.restrict(listed, np.zeros(len(program), dtype=bool))
     return replace(inner, item_low=np.minimum(inner.item_low, inner.item_high))
+
+
+def spare_edges(program: IntegerProgram) -> Mask:
+    """Random edges, twice as many as the counters' minimums need.
+
+    Unpopular platforms all list the same few items. With no others, their prices would run away.
+    """
+    spare = np.zeros(len(program), dtype=bool)
+    count = 2 * int(np.maximum(program.steps.low, 0).sum())
+    spare[np.random.RandomState(0).randint(len(program), size=count)] = True
+    return spare
 
 
 def _closest(

@@ -9,6 +9,9 @@ from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.search.incumbent import Goal
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
 
+_LEAST_RISE = 0.01
+"""In the smallest steps of a cost. A smaller rise of the bound is not worth another LP."""
+
 
 class LiftedThreshold(Strategy):
     @staticmethod
@@ -20,7 +23,9 @@ class LiftedThreshold(Strategy):
         for branch in self.tree.branches:
             lifted, x = replace(branch.program, threshold=threshold), branch.relaxation.x
             is_met = x is not None and x @ lifted.utility >= threshold
-            if is_met or threshold == branch.program.threshold:
+            rise = branch.relaxation.prices.utility * (threshold - branch.program.threshold)
+            is_negligible = 0 < rise < _LEAST_RISE * lifted.step_range[0]
+            if is_met or is_negligible or threshold == branch.program.threshold:
                 branch.program = lifted
             else:
                 self.tree.split(branch, lifted)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from ccmu_cli.solvers.lp.count_relaxation import relax_with_counts
 from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.search.incumbent import Incumbent
@@ -26,7 +27,7 @@ class Branch:
 class Tree:
     def __init__(self, incumbent: Incumbent) -> None:
         """It starts as the root alone, or empty if the LP is not solved yet."""
-        self._incumbent, root = incumbent, incumbent.root
+        self._incumbent, root = incumbent, incumbent.tightest
         self.branches = [] if root is None else [Branch(incumbent.program, root, root.bound)]
 
     def split(self, parent: Branch, *parts: IntegerProgram) -> None:
@@ -35,7 +36,8 @@ class Tree:
         for part in parts:
             if self._incumbent.is_done:
                 return
-            relaxation = relax(part, parent.relaxation.hint_for(part))
+            relaxation = relax_with_counts(part, self._incumbent.deadline)
+            relaxation = relaxation or relax(part, parent.relaxation.hint_for(part))
             if relaxation is not None:
                 self._incumbent.round(part, relaxation)
                 children.append(Branch(part, relaxation, max(relaxation.bound, parent.bound)))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 
 from ccmu_cli.solvers import sizes
-from ccmu_cli.solvers.lp.count_relaxation import is_dense_with_counts, tighten_counts
 from ccmu_cli.solvers.lp.weighted_relaxation import tighten
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.search.incumbent import Goal
@@ -23,11 +22,9 @@ class WeightedLP(Strategy):
     def start(self) -> None:
         incumbent, branches = self.incumbent, self.tree.branches
         for branch in branches:
-            if not incumbent.is_done:
+            if branch.relaxation.weighted_prices is None and not incumbent.is_done:
                 deadline = time.monotonic() + incumbent.seconds_left / 2
-                given = branch.program, branch.relaxation, deadline
-                counted = tighten_counts(*given) if is_dense_with_counts(branch.program) else None
-                branch.relaxation = counted or tighten(*given)
+                branch.relaxation = tighten(branch.program, branch.relaxation, deadline)
                 branch.bound = max(branch.bound, branch.relaxation.bound)
                 incumbent.round(branch.program, branch.relaxation)
                 self.tree.update_bound()
