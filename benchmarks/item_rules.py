@@ -1,4 +1,4 @@
-"""Sessions, committees and partners against HiGHS, and how the time grows under each rule alone.
+"""Sessions, committees and partners against HiGHS.
 
 python -m benchmarks.item_rules [FAMILY]... runs only some of the families.
 """
@@ -169,38 +169,6 @@ def item_rules(names: Sequence[str] = (), seeds: Sequence[int] = SEEDS) -> None:
                     continue
                 quality = f"{result['cost']:.0f}", f"{result['gap']:.2%}"
                 print_row(name, seed, *times, *quality, _highs(path, result))
-
-
-def with_one_rule(rule: str, count: int, seed: int) -> Instance:
-    """Students rank six topics of twenty places each, under only this rule."""
-    instance = sessions(count, seed) | {"threshold": "95%"}
-    topics, edges = instance["platforms"], instance["edges"]
-    if rule == "item_rules":
-        return instance
-    del instance["item_rules"]
-    pairs = [[f"s{first}", f"s{first + 1}"] for first in range(0, count // 2, 2)]
-    if rule == "copies":
-        return instance | {"platforms": [t | {"copies": 2, "capacity": 10} for t in topics]}
-    instance |= {"takes": 1, "assign": "all"}
-    if rule == "or_none":
-        return instance | {"platforms": [t | {"min": 6, "or_none": True} for t in topics]}
-    for edge in range(6 * count // 2):
-        edges[edge][1] = edges[edge - 6 * (edge // 6 % 2)][1]
-    return instance | {rule: pairs}
-
-
-def rule_growth(seeds: Sequence[int] = SEEDS) -> None:
-    print_header("Seconds to a gap of 1%", "Rule", "Seed", "1,000 items", "10,000", "Ratio")
-    ccmu.solve(sessions(100, 0))  # Starts the worker.
-    for rule in ("item_rules", "copies", "together", "apart", "or_none"):
-        for seed in seeds:
-            small, large = (
-                ccmu.solve(with_one_rule(rule, count, seed), gap=0.01, time_limit=_CAP)
-                for count in (1000, 10_000)
-            )
-            missed = ">" * (large.gap is None or large.gap > 0.01)
-            times = f"{small.seconds:.2f}", f"{missed}{large.seconds:.2f}"
-            print_row(rule, seed, *times, f"{missed}{large.seconds / small.seconds:.1f}×")
 
 
 if __name__ == "__main__":

@@ -18,8 +18,8 @@ RECOMBINED_EDGES = 400
 """SCIP recombines assignments that differ in up to so many edges. At 700 it takes a second."""
 LONG_SEARCH_NODES = 1000
 """In a shorter search by SCIP, cutting planes take more time than they save."""
-MANY_POOL_LIMITS = 1000
-"""With more limits on groups in pools, two flows are tried before the LP, which is then slow."""
+MANY_POOL_LIMITS = 100
+"""With more limits on groups in pools, flows are tried before the LP, which is then slow."""
 QUICK_LP_EDGES = 5000
 """Up to this size, a roster's result gets the LP's bound even where its proof needs none."""
 UTILITY_PROOF_EDGES = 1000
@@ -32,6 +32,9 @@ PRICED_SUM_EDGES, PLACES_A_PRICED_SUM = 5000, 3
 PLACES_A_BALANCED_SUM = 40
 """The same where counters cross, or an excess has a cost. With 20 places for each sum, trades and
 annealing give ranked-2000 with a GPA a cost that is a fifth to a third lower."""
+MANY_SHARED_COUNTS = 3000
+"""So many rows of `apart` are priced like sums. Without that, 10,000 students of whom half are in
+such pairs have a gap of 23% after ten seconds, and not 1% after four."""
 LONG_REPAIR_EDGES = 30_000
 """Past this, longer repairs of that rounding gain more than trades and SCIP, in less memory."""
 

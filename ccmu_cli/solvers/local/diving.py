@@ -91,12 +91,23 @@ class Dive:
     def _drop_flags(self, chosen: Mask, support: Floats) -> None:
         """Bans the least needed flags of rows that are too full, and the edges that need them."""
         weighted = self.weighted
-        top = weighted.high + weighted.slack
-        is_over = weighted.values(chosen) > top
+        is_over = weighted.values(chosen) > weighted.high + weighted.slack
         entries = np.flatnonzero(is_over[self.row] & (self.weight > 0) & (support > 0)[self.edge])
         weakest = self.edge[self._least_in_each_row(entries, support[self.edge[entries]])]
         count = max(int(_SHARE_A_ROUND * len(weakest)), _FEWEST_A_ROUND)
         self.banned[weakest[np.argsort(support[weakest], kind="stable")[:count]]] = True
+        self._ban_misfits()
+
+    def undecided(self, chosen: Mask) -> Mask:
+        """After a dive, the edges that may still change if its flags stay as they are."""
+        self.banned |= self.is_flag & ~chosen
+        self._ban_misfits()
+        return ~self.banned & ~self.pinned & ~self.is_flag
+
+    def _ban_misfits(self) -> None:
+        """Bans the edges that no choice of the other edges leaves room for."""
+        weighted = self.weighted
+        top = weighted.high + weighted.slack
         relief = np.minimum(self.weight, 0) * ~self.banned[self.edge]
         least = weighted.held + np.bincount(self.row, relief, len(weighted))
         cannot_fit = (self.weight > 0) & (least[self.row] + self.weight > top[self.row])

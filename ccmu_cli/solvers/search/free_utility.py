@@ -56,7 +56,7 @@ def add_free_utility(search: Search, most: Search | None = None, must_prove: boo
     is_slack = not root.pays_for_utility and search.cost <= root.bound + search.tolerance
     if is_slack and not program.cost.any():
         cheapest = optimal_face(root.response, free, search.best, spare)
-        if _improve(search, cheapest, free, search.goal):
+        if _improve(search, cheapest, free, search.goal if tries_proof else _brief_goal(search)):
             return True
     if not search.wastes_no_utility:
         _keep_counts(search, free)
@@ -133,6 +133,11 @@ def _next_utility(program: IntegerProgram, chosen: Mask) -> float:
     return lifted_threshold(replace(program, threshold=program.utility_of(chosen) + 4 * rounding))
 
 
+def _brief_goal(search: Search) -> Goal:
+    """With weighted counters, a search for utility that nobody asked for could use all the time."""
+    return replace(search.goal, rounds=_SEARCH_ROUNDS) if search.program.weighted else search.goal
+
+
 def _keep_counts(search: Search, free: Mask) -> None:
     assert search.best is not None
     program, root = search.program, search.root
@@ -144,8 +149,7 @@ def _keep_counts(search: Search, free: Mask) -> None:
         of_cells = Estimate(Prices(program.family.matrix @ worth), error)
     if program.cost.any() or not program.family.is_laminar:
         by_cell = program.with_cell_counts(program.cell_counts(search.best))
-        goal = replace(search.goal, rounds=_SEARCH_ROUNDS) if program.weighted else search.goal
-        _improve(search, by_cell.restrict(free, search.best), free, goal, of_cells)
+        _improve(search, by_cell.restrict(free, search.best), free, _brief_goal(search), of_cells)
     if program.is_flow or np.count_nonzero(free) <= sizes.FIXED_COUNT_EDGES:
         counts = program.counts(search.best)
         by_counter = program.with_ranges(counts, counts).restrict(free, search.best)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ccmu_cli.model.arrays import Floats
+from ccmu_cli.model.arrays import Floats, Mask
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.diving import Dive, conditional_minimums, flags_of
-from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.lp.relaxation import relax
+from ccmu_cli.solvers.lp.rounding import round_assignment
+from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.search.incumbent import Goal
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
 from ccmu_cli.solvers.search.strategies.tree import Branch
@@ -26,7 +28,7 @@ class Dives(Strategy):
     def start(self) -> None:
         """The first dive follows the edges' own costs, or their utility if it must be reached."""
         program = self.program
-        if self.incumbent.best is None:
+        if self.incumbent.best is None or flags_of(program).any():
             self._dive(self._tie_break() + (0 if program.has_threshold else program.cost))
 
     def take_turn(self, branch: Branch) -> None:
@@ -42,4 +44,19 @@ class Dives(Strategy):
         bare = replace(self.program.for_most_utility(), cost=cost)
         if bare.weighted is not None:
             bare = bare.keep_counters(bare.family.laminar_part())
-            self.incumbent.offer(Dive(bare).run(self.incumbent.deadline))
+            dive = Dive(bare)
+            if (chosen := dive.run(self.incumbent.deadline)) is not None:
+                self.incumbent.offer(chosen)
+                self._even_out(dive, chosen)
+
+    def _even_out(self, dive: Dive, chosen: Mask) -> None:
+        """A dive ignores the counters' costs. This minimises them over what it has left open."""
+        if self.incumbent.is_done or not self.program.steps.slopes.any():
+            return
+        free = dive.undecided(chosen)
+        inner = replace(self.program, weighted=None).restrict(free, chosen)
+        relaxation = relax(inner)
+        if relaxation is None or relaxation.x is None:
+            return
+        if (rounded := round_assignment(inner, relaxation.x)) is not None:
+            self.incumbent.offer(expand(free, chosen, rounded))

@@ -15,7 +15,9 @@ from ccmu_cli.solvers.local.counting import is_roster
 from ccmu_cli.solvers.local.priced_repair import PricedRepair
 from ccmu_cli.solvers.lp.pricing.priced_rows import PricedRows
 from ccmu_cli.solvers.lp.pricing.row_prices import RowPrices, cooling_prices
+from ccmu_cli.solvers.lp.pricing.shortlist import is_dense
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.split_items import row_owners
 from ccmu_cli.solvers.search.incumbent import Goal, Incumbent
 from ccmu_cli.solvers.search.root_lp import solve_root_lp
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
@@ -29,6 +31,17 @@ _POOR_GAP = 0.05
 """With more left, single moves are too coarse for the costs, and trades do better."""
 _LEAST_BLUR = 5e-6
 """As a share of the bound. Cooling ends there, or sooner if the goal's gap allows."""
+
+
+def _has_many_shared_counts(program: IntegerProgram) -> bool:
+    """Whether the weighted counters are many plain counts over several items, as `apart` makes."""
+    weighted = program.weighted
+    assert weighted is not None
+    if len(weighted) < sizes.MANY_SHARED_COUNTS or not weighted.is_plain_count.all():
+        return False
+    if is_dense(program) or is_roster(program):
+        return False
+    return bool((row_owners(weighted, program.item) < 0).all())
 
 
 class PricedSums(Strategy):
@@ -48,7 +61,7 @@ class PricedSums(Strategy):
         is_sum[matrix.indices[np.abs(matrix.data) != 1]] = True
         sums = int(np.count_nonzero(is_sum & (weighted.rule >= 0)))
         if not sums:
-            return False
+            return _has_many_shared_counts(program)
         is_evened_out = bool(weighted.curves) and matrix.data.min(initial=0) < 0
         suits_trades = is_evened_out or not program.family.is_laminar
         needs_more = suits_trades and len(program) <= sizes.LARGE_EDGES

@@ -1,7 +1,7 @@
-"""Two flows for a program that would nest but for many small limits on groups in pools.
+"""Two flows for a program that would nest but for many limits on groups in pools.
 
-Without those limits, the program gives a bound. If instead the places under each limit are shared
-out among the items beforehand, it cannot be broken, and the program gives an assignment.
+Without those limits, the program gives a bound, and its answer may keep them anyway. If instead the
+places under each small limit are shared out among the items beforehand, it cannot be broken, and the program gives an assignment.
 """
 
 from __future__ import annotations
@@ -25,12 +25,11 @@ _ROUNDS = 30
 
 
 def _limits(program: IntegerProgram) -> Mask:
-    """The counters on pools that have only a maximum, and a small one."""
+    """The counters on pools that have only a maximum."""
     family, steps = program.family, program.steps
     is_flat = (steps.slope_above(steps.low) == 0) & (steps.slope_above(steps.high) == 0)
     is_limit: Mask = (family.group == UNLABELLED) & (steps.low <= 0) & is_flat
     is_limit &= np.bincount(family.matrix.indices, minlength=len(is_limit)) > 0
-    is_limit &= steps.high <= _SMALL
     return is_limit
 
 
@@ -58,9 +57,11 @@ class SharedOutLimits(Strategy):
         prices = np.zeros(len(limits))
         prices[~limits] = loose.prices.counters
         response = respond(program, Prices(prices, loose.prices.utility))
-        incumbent.set_root(Relaxation(None, response, loose.width))
+        fits = loose.x is not None and (program.loads(loose.x) <= program.steps.high)[limits].all()
+        incumbent.set_root(Relaxation(loose.x if fits else None, response, loose.width))
         incumbent.raise_bound(response.bound - response.noise)
-        if incumbent.is_done:
+        incumbent.offer(None if loose.x is None else round_assignment(nested, loose.x))
+        if incumbent.is_done or fits or (program.steps.high[limits] > _SMALL).any():
             return
         free, none = self._shared_out(limits), np.zeros(len(program), dtype=bool)
         if (program.places(free) < program.item_low).any():
