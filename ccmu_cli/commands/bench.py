@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from ccmu_cli.commands.shared import options
+from ccmu_cli.commands.shared.early_start import start_worker
 
 
 @click.command(
@@ -34,6 +35,7 @@ def bench(
     quiet: bool,
 ) -> int:
     """Compare the greedies, the LP and the default solve."""
+    start_worker()
     from ccmu_cli import api
     from ccmu_cli.api.comparing import compare
     from ccmu_cli.commands.shared.messages import EXIT_CODES, Messages

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from ccmu_cli.commands.shared import options
+from ccmu_cli.commands.shared.early_start import start_worker
 
 
 @click.command(epilog=options.example("ccmu frontier schools.yaml -o frontier.html"))
@@ -24,6 +25,7 @@ from ccmu_cli.commands.shared import options
 @options.json_and_quiet
 def frontier(**arguments: Any) -> int:
     """Show what each level of utility costs."""
+    start_worker()
     from ccmu_cli import api
     from ccmu_cli.commands.shared.solve_and_write import solve_and_write
 

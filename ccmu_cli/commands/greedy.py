@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from ccmu_cli.commands.shared import options
+from ccmu_cli.commands.shared.early_start import start_worker
 
 
 @click.command(epilog=options.example("ccmu greedy schools.yaml --strategy naive"))
@@ -25,6 +26,7 @@ from ccmu_cli.commands.shared import options
 @options.json_and_quiet
 def greedy(**arguments: Any) -> int:
     """Run a greedy baseline, with the LP bound beside it."""
+    start_worker()
     from ccmu_cli import api
     from ccmu_cli.commands.shared.solve_and_write import solve_and_write
 

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from ccmu_cli.commands.shared import options
+from ccmu_cli.commands.shared.early_start import start_worker
 
 
 @click.command(
@@ -42,6 +43,7 @@ from ccmu_cli.commands.shared import options
 @options.json_and_quiet
 def lottery(**arguments: Any) -> int:
     """Find the fairest chances, and draw an assignment."""
+    start_worker()
     from ccmu_cli import api
     from ccmu_cli.api.writing import check_public
     from ccmu_cli.commands.shared.solve_and_write import solve_and_write

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from ccmu_cli.commands.shared import options
+from ccmu_cli.commands.shared.early_start import start_worker
 
 
 @click.command(
@@ -75,6 +76,8 @@ def solve(
     with a line for each. In -o, --people, --waiting and --keep, {name} is the instance's
     file name without its extension.
     """
+    if len(files) == 1:
+        start_worker()
     from ccmu_cli import api
     from ccmu_cli.api.writing import check_public
     from ccmu_cli.commands.shared.batch_files import Files, require_names

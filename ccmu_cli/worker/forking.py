@@ -10,8 +10,9 @@ import sys
 IS_POSSIBLE = sys.platform == "linux"
 is_allowed = False
 reused_edges = -1
-"""A fork is kept for the next task up to this many edges. Past that, sending the problem
-takes longer than forking and loading the solvers again."""
+"""A fork is kept for the next task up to this many edges. Past that, it holds too much memory."""
+SENT_EDGES = 4_000_000
+"""A fork that waits is sent a task of up to this many edges. A copy of more takes much memory."""
 
 
 def allow() -> None:

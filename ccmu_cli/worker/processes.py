@@ -65,12 +65,13 @@ class Worker:
 
 
 class ForkedWorker(Worker):
-    """Inherits its first task from the parent's memory, so that one is not sent."""
+    """Inherits its first task from the parent's memory, or else waits to be sent one."""
 
-    def __init__(self, task: AnyTask) -> None:
+    def __init__(self, task: AnyTask | None) -> None:
         super().__init__()
-        # Loaded here once, so that a command with many tasks does not load it for each.
-        import scipy.sparse  # noqa: F401
+        if task is not None:
+            # Loaded here once, so that a command with many tasks does not load it for each.
+            import scipy.sparse  # noqa: F401
 
         (self._replies, writing), (reading, self._requests) = open_pipe(), open_pipe()
         self._code: int | None = None
@@ -248,6 +249,14 @@ pool = _Pool()
 _idle_forks: list[ForkedWorker] = []
 
 
+def start_early() -> None:
+    """Has a worker load the solvers while the caller loads the rest and reads the instance."""
+    if not forking.is_allowed:
+        pool.put_back(pool.take())
+    elif not _idle_forks:
+        _idle_forks.append(ForkedWorker(None))
+
+
 def worker_for(task: AnyTask, may_reuse: bool) -> Worker:
     """A worker that has the task, unless it is still starting: then it says READY first."""
     worker: Worker
@@ -255,17 +264,18 @@ def worker_for(task: AnyTask, may_reuse: bool) -> Worker:
         worker = pool.take() if may_reuse else pool.start()
         if worker.is_ready:
             worker.submit(task)
-    elif may_reuse and _idle_forks:
+    elif may_reuse and _idle_forks and len(task.problem.edges) <= forking.SENT_EDGES:
         (worker := _idle_forks.pop()).submit(task)
     else:
+        _end_idle_forks()
         worker = ForkedWorker(task)
     return worker
 
 
 @atexit.register
 def _end_idle_forks() -> None:
-    for worker in _idle_forks:
-        worker.end()
+    while _idle_forks:
+        _idle_forks.pop().end()
 
 
 def _interpreter() -> str:

@@ -29,15 +29,17 @@ _KEPT_BYTES = 32 << 20
 """The largest mmap threshold that every glibc accepts. Smaller blocks stay on the heap."""
 
 
-def serve_forked(task: AnyTask, requests: io.FileIO, replies: io.FileIO, parent: int) -> None:
-    """The main loop of a forked worker, which has its first task already."""
+def serve_forked(
+    task: AnyTask | None, requests: io.FileIO, replies: io.FileIO, parent: int
+) -> None:
+    """The main loop of a forked worker, which may have its first task already."""
     _detach()
     if os.getppid() == parent:
         with _reporting_failure(replies):
             _load_solvers()
             while True:
-                _run(task, replies)
-                task = _next_task(requests)
+                _run(task or _next_task(requests), replies)
+                task = None
 
 
 def serve_spawned() -> None:

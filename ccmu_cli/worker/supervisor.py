@@ -12,7 +12,7 @@ from ccmu_cli.model.errors import InternalError
 from ccmu_cli.model.result import Stop
 from ccmu_cli.worker import forking
 from ccmu_cli.worker.channel import Stage
-from ccmu_cli.worker.processes import Worker, pool, worker_for
+from ccmu_cli.worker.processes import Worker, start_early, worker_for
 from ccmu_cli.worker.side_by_side import turn_given_up
 from ccmu_cli.worker.task import AnyTask, ReportT, Task, TaskReport
 from ccmu_cli.worker.termination import termination
@@ -28,7 +28,7 @@ _CRASHES = (-signal.SIGSEGV, -signal.SIGILL, -signal.SIGFPE, 0xC0000005, 0xC0000
 def warm_up() -> None:
     """Starts a worker if none is idle, so that it loads the solvers while the caller reads."""
     if not forking.is_allowed:
-        pool.put_back(pool.take())
+        start_early()
 
 
 def supervise(

@@ -24,7 +24,6 @@ from ccmu_cli.report.summary.report import Report
 from ccmu_cli.report.terminal.frontier import show_frontier
 from ccmu_cli.report.terminal.result import show_result
 from ccmu_cli.tasks.lottery.draw import set_aside
-from ccmu_cli.worker.supervisor import warm_up
 from ccmu_cli.worker.termination import termination
 
 
@@ -49,7 +48,6 @@ def solve_and_write(
     check_names(
         outputs, people, [file, keep or file], has_pairs="points" not in settings, waiting=waiting
     )
-    warm_up()
     has_reader = not (as_json or quiet) or is_for_reading(outputs)
     with ExitStack() as until_printed:
         with messages.progress() as progress:
