@@ -79,15 +79,17 @@ class Search(Incumbent):
     def _inner(self) -> Search | None:
         if (rewriting := self.rewriting) is None:
             return None
-        last = None
+        last = last_root = None
 
         def follow(inner: Search) -> None:
-            nonlocal last
+            nonlocal last, last_root
             self.set_phase(inner.phase)
             if inner.best is not None and inner.best is not last:
                 last = inner.best
                 self.offer(rewriting.restore(last), self.tolerance)
-            if inner.root is not None and self.root is None:
+            lacks_lp = self.root is None or self.root.x is None
+            if lacks_lp and inner.root is not None and inner.root is not last_root:
+                last_root = inner.root
                 self.set_root_with_rules(_restored(self.program, rewriting, inner.root))
             is_proven = inner.is_optimal and self.cost <= inner.cost + self.tolerance
             self.raise_bound(self.cost if is_proven else inner.bound)

@@ -162,7 +162,9 @@ class Incumbent:
     def set_root_with_rules(self, relaxation: Relaxation) -> None:
         """For an LP that had the weighted counters from the start. The root only borrows prices."""
         root = Relaxation(None, respond(self.program, relaxation.prices), relaxation.width)
-        self._set(root=root, tightest=relaxation, priced=relaxation)
+        self._set(root=root, tightest=relaxation)
+        if self.priced is None or relaxation.bound > self.priced.bound:
+            self._set(priced=relaxation)
         self.raise_bound(relaxation.bound)
 
     def set_tightest(self, relaxation: Relaxation) -> None:

@@ -155,7 +155,7 @@ def optimise(state: SolveState, program: IntegerProgram) -> Search:
 def _run_search(search: Search, most: Search | None) -> None:
     if inner := search.rewritten():
         _run_search(inner, most and most.rewritten())
-        lacks_certificate = search.root is None and search.best is not None
+        lacks_certificate = search.priced is None and search.best is not None
         if lacks_certificate and search.seconds_left > 0:
             search.relax_root()
     elif has_equal_utilities(search.program) and search.program.is_flow:

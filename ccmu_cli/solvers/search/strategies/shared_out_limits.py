@@ -1,8 +1,8 @@
 """Two flows for a program that would nest but for many limits on groups in pools.
 
 Without those limits, the program gives a bound, and its answer may keep them anyway. If instead the
-places under each small limit are shared out among the items beforehand, it cannot be broken, and the
-program gives an assignment.
+places under each small limit are shared out among the items beforehand, it cannot be broken, and
+the program gives an assignment.
 """
 
 from __future__ import annotations
