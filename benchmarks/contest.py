@@ -20,7 +20,7 @@ from ccmu_cli.api.solving import reach
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import Threshold
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.translate import translate
 from ccmu_cli.tasks.solve.task import LpBound, RoundedLp, Solve
 
 LP_PEERS = ("GLOP", "HiGHS", "HiGHS IPM")

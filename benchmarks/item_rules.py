@@ -25,9 +25,9 @@ from ccmu_cli.solvers.lp.glop import LinearModel, rows_of
 from ccmu_cli.solvers.lp.tangents import Tangents
 from ccmu_cli.solvers.lp.weighted_rows import WeightedRows
 from ccmu_cli.solvers.program.prices import Prices, respond
-from ccmu_cli.solvers.program.settled_steps import with_missing_places
 from ccmu_cli.solvers.program.subproblem import build_subproblem
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.settled_steps import with_missing_places
+from ccmu_cli.solvers.translation.translate import translate
 
 SEEDS = (1, 2, 3)
 _CAP = 20

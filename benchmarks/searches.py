@@ -14,9 +14,9 @@ from ccmu_cli import Problem, solve
 from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.instance.loader import load_mapping
 from ccmu_cli.solvers.lp import glop
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search import subproblem_mip
 from ccmu_cli.solvers.search.exact_search import Goal, Search
+from ccmu_cli.solvers.translation.translate import translate
 
 _SHARES = (40, 60, 80, 90, 99)
 _ENGINES = {

@@ -15,7 +15,7 @@ from scipy import sparse
 import ccmu_cli as ccmu
 from benchmarks.cohorts import CLASSES, Instance
 from benchmarks.peers import PEERS, WholeModel
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.translate import translate
 
 
 def least_cost(peer: str, instance: Instance, cap: float) -> dict[str, Any] | None:

@@ -262,6 +262,8 @@ class Rule(ABC):
 
     limits_each_item: ClassVar[bool] = False
     """Whether each row counts places of the item that is its `subject`. Stability heeds those."""
+    forbids_blocking: ClassVar[bool] = False
+    """Whether the solvers must search among stable assignments."""
 
     @property
     @abstractmethod

@@ -32,6 +32,7 @@ class Stable(Rule):
     is_on: bool = True
     """False once the advice for an infeasible instance has removed it."""
     key = "stable"
+    forbids_blocking = True
 
     def allows(self, problem: Problem) -> Allows:
         # Each copy fills, and has a cutoff, on its own.

@@ -10,10 +10,10 @@ from ccmu_cli.checks import checker, item_checks, outcomes
 from ccmu_cli.model.errors import InternalError
 from ccmu_cli.rules import apart
 from ccmu_cli.rules.sums import SumRule
-from ccmu_cli.solvers.program import floors, translation
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.family import Family
 from ccmu_cli.solvers.program.weighted import WeightedCounters
+from ccmu_cli.solvers.translation import floors, translate
 
 PLAIN = {
     "items": [{"id": name, "numbers": {"kg": 1}} for name in ("ana", "bo")],
@@ -50,7 +50,7 @@ BUGS = {
     "the solvers' own best": (HIGHEST_FLOOR, floors, "_best_totals", lambda best: best - 2),
     "the solvers' given floor": (GIVEN_FLOOR, floors, "_best_totals", lambda best: best - 2),
     "the solvers' counts": (ONE_SEAT, Family, "of", uncounted),
-    "the solvers' places": (PINNED, translation, "item_counts", np.zeros_like),
+    "the solvers' places": (PINNED, translate, "item_counts", np.zeros_like),
     "the solvers' cost of loads": (LOAD_COST, CostSteps, "of", dearer),
     "the solvers' cost of sums": (SUM_COST, WeightedCounters, "curve_costs", lambda c: 2 * c),
     "a rule's rows": (APART, apart, "row_per_set_and_platform", without_entries),

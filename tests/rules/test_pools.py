@@ -7,7 +7,7 @@ import pytest
 import ccmu_cli as ccmu
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.diving import Dive
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.translate import translate
 
 BASE = {
     "items": [{"id": "a", "groups": ["db"]}, {"id": "b", "groups": ["db"]}, "c"],

@@ -9,7 +9,7 @@ import pytest
 import ccmu_cli as ccmu
 from ccmu_cli.rules.blocking import blocking_pairs
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.translate import translate
 from tests.oracle import seeds
 from tests.rule_oracle import RuleOracle, mixed_instance
 

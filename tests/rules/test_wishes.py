@@ -6,7 +6,7 @@ import pytest
 
 import ccmu_cli as ccmu
 from benchmarks.friends import Year
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.translate import translate
 from ccmu_cli.solvers.wishes.walk import Walk
 
 BASE = {"items": ["ana", "bo", "cy"], "platforms": ["p", "q"], "default_utility": 0}

@@ -15,8 +15,8 @@ from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.lp.pricing import first_prices, shortlist
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.program import blocks
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search.subproblem_mip import Effort, search_subproblem
+from ccmu_cli.solvers.translation.translate import translate
 from tests.oracle import seeds
 
 COSTS = [

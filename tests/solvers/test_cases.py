@@ -46,7 +46,7 @@ def test_rounding_pushes_only_the_cycles_that_it_needs():
     import numpy as np
 
     from ccmu_cli.solvers.lp.rounding import round_assignment
-    from ccmu_cli.solvers.program.translation import translate
+    from ccmu_cli.solvers.translation.translate import translate
 
     names = list("abcd")
     problem = ccmu.load(

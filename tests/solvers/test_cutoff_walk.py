@@ -7,7 +7,7 @@ import pytest
 
 import ccmu_cli as ccmu
 from ccmu_cli.solvers.local.cutoff_walk import CutoffWalk
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.translate import translate
 from tests.oracle import seeds
 from tests.rule_oracle import RuleOracle
 

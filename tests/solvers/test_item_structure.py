@@ -17,8 +17,8 @@ from ccmu_cli.solvers.lp.count_relaxation import solve_over_shortlists
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.lp.weighted_relaxation import tighten
 from ccmu_cli.solvers.program.split_items import split_items
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search.whole_model import linear_bound, search_with_cp_sat, suits_cp_sat
+from ccmu_cli.solvers.translation.translate import translate
 from tests.solvers.test_mixed_rules import seeds
 
 

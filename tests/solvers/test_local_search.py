@@ -20,12 +20,12 @@ from ccmu_cli.solvers.local.sum_bound import fixed_totals
 from ccmu_cli.solvers.local.swaps import Swaps
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.program.prices import Prices, respond
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search.incumbent import Goal, Incumbent
 from ccmu_cli.solvers.search.never_alone import semi_continuous_bound
 from ccmu_cli.solvers.search.pattern_mip import PatternModel
 from ccmu_cli.solvers.search.recombination import recombine
 from ccmu_cli.solvers.search.subproblem_mip import Effort
+from ccmu_cli.solvers.translation.translate import translate
 from tests.oracle import UTILITIES, seeds
 from tests.rule_oracle import SUM_COSTS, RuleOracle, mixed_instance
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import ccmu_cli as ccmu
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search import plan
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
+from ccmu_cli.solvers.translation.translate import translate
 from tests.solvers.test_cases import CASES
 
 

@@ -10,9 +10,9 @@ from scipy import optimize, sparse
 import ccmu_cli as ccmu
 from ccmu_cli.model.result import RulePrice
 from ccmu_cli.solvers import sizes
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.search.strategies.priced_sums import PricedSums
+from ccmu_cli.solvers.translation.translate import translate
 from tests.oracle import seeds
 from tests.rule_oracle import RuleOracle, mixed_instance
 from tests.solvers.test_mixed_rules import assert_sound, near

@@ -18,7 +18,8 @@ from ccmu_cli.model.phrases import capitalised, counted, listing, number
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.solvers.flow.max_flow import Circulation, circulate
 from ccmu_cli.solvers.infeasibility.local_causes import POLE_ADVICE
-from ccmu_cli.solvers.program.translation import Translation, translate
+from ccmu_cli.solvers.translation.translate import translate
+from ccmu_cli.solvers.translation.translation import Translation
 
 _STARTS = 8
 _FEW = 12

@@ -16,9 +16,10 @@ from ccmu_cli.model.result import Loosening
 from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.family import Family
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
-from ccmu_cli.solvers.program.tallies import counter_counts, item_counts
-from ccmu_cli.solvers.program.translation import Translation, with_rules
 from ccmu_cli.solvers.search.exact_search import Goal, Search
+from ccmu_cli.solvers.translation.added_rules import with_rules
+from ccmu_cli.solvers.translation.tallies import counter_counts, item_counts
+from ccmu_cli.solvers.translation.translation import Translation
 
 _UNPIN, _CHANGE_COST, _LEAVE_OUT = 4, 16, 64
 

@@ -7,7 +7,7 @@ import numpy as np
 from ccmu_cli.model.arrays import Ints, distinct
 from ccmu_cli.model.phrases import counted, listing, number
 from ccmu_cli.model.problem import Problem, Words
-from ccmu_cli.solvers.program.tallies import counter_counts
+from ccmu_cli.solvers.translation.tallies import counter_counts
 
 _MOST_CAUSES = 5
 POLE_ADVICE = "Try a cost that is finite there, such as -log(1+x)."

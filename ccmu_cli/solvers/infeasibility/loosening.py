@@ -17,14 +17,14 @@ from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
 from ccmu_cli.solvers.infeasibility.counts import cheapest_breach, loosen_counts
 from ccmu_cli.solvers.infeasibility.more_seats import with_more_seats
 from ccmu_cli.solvers.infeasibility.side_rules import loosen_rules
-from ccmu_cli.solvers.program.floors import FloorMeasure
-from ccmu_cli.solvers.program.settled_steps import with_floor
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.steps.highest_floor import raise_floor
 from ccmu_cli.solvers.steps.sequence import settle_steps, total_utility
 from ccmu_cli.solvers.steps.settled import Settled
+from ccmu_cli.solvers.translation.floors import FloorMeasure
+from ccmu_cli.solvers.translation.settled_steps import with_floor
+from ccmu_cli.solvers.translation.translate import translate
 
 
 def lower_threshold(old: float, new: float) -> Loosening:

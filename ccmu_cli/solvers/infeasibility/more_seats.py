@@ -15,8 +15,8 @@ from ccmu_cli.model.arrays import Ints, Mask
 from ccmu_cli.solvers.flow.max_flow import circulate
 from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
 from ccmu_cli.solvers.program.cost_steps import CostSteps
-from ccmu_cli.solvers.program.tallies import counter_counts
-from ccmu_cli.solvers.program.translation import Translation
+from ccmu_cli.solvers.translation.tallies import counter_counts
+from ccmu_cli.solvers.translation.translation import Translation
 
 
 def with_more_seats(bottleneck: Bottleneck) -> Ints | None:

@@ -14,11 +14,12 @@ from ccmu_cli.model.result import Loosening
 from ccmu_cli.model.rule import Breach, Pairwise, Rows, Rule
 from ccmu_cli.solvers.infeasibility.counts import with_fixed_rules_only
 from ccmu_cli.solvers.program.meeting_costs import MeetingCosts
-from ccmu_cli.solvers.program.rule_counters import rule_rows
-from ccmu_cli.solvers.program.translation import translate, with_counters, with_flags
 from ccmu_cli.solvers.program.weighted import WeightedCounters
 from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import Goal, Search
+from ccmu_cli.solvers.translation.added_rules import with_counters, with_flags
+from ccmu_cli.solvers.translation.rule_counters import rule_rows
+from ccmu_cli.solvers.translation.translate import translate
 
 
 def loosen_rules(

@@ -14,7 +14,7 @@ import numpy as np
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, distinct, offsets, spans
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.rule import Candidates
-from ccmu_cli.solvers.program.lots import Lots
+from ccmu_cli.solvers.translation.lots import Lots
 
 
 @dataclass(frozen=True)

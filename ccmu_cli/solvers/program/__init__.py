@@ -1,5 +1,5 @@
 """The integer program that every solver works on: arrays, with no names.
 
-A Problem comes in through `translation.py`. Programs, prices and the bounds that prices give go
-out. Read `integer_program.py` first, then `prices.py`.
+Programs, prices and the bounds that prices give go out.
+Read `integer_program.py` first, then `prices.py`.
 """

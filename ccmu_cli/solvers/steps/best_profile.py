@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.steps.settled import (
@@ -16,6 +15,7 @@ from ccmu_cli.solvers.steps.settled import (
     hold,
     minimise,
 )
+from ccmu_cli.solvers.translation.translation import Translation
 
 _SHORTCUT_SEARCHES = 2
 """The short cut is given up after this many failed trials that needed an LP."""

@@ -16,9 +16,6 @@ from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.result import relative_gap
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.program.divisors import common_divisor
-from ccmu_cli.solvers.program.floors import ROUNDING, FloorMeasure, claimants
-from ccmu_cli.solvers.program.settled_steps import with_first_place_idle, with_floor
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.steps.lift_and_refill import higher_floors, with_more_utility
 from ccmu_cli.solvers.steps.settled import (
@@ -30,6 +27,9 @@ from ccmu_cli.solvers.steps.settled import (
     hold,
     minimise,
 )
+from ccmu_cli.solvers.translation.floors import ROUNDING, FloorMeasure, claimants
+from ccmu_cli.solvers.translation.settled_steps import with_first_place_idle, with_floor
+from ccmu_cli.solvers.translation.translation import Translation
 
 
 def highest_floor(start: Settled, goal: Goal, report: Report) -> Settled:

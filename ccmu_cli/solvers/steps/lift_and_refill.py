@@ -16,10 +16,10 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.solvers.flow.min_cost_flow import cheapest_flow
-from ccmu_cli.solvers.program.floors import FloorMeasure
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.program.weighted import WeightedCounters
+from ccmu_cli.solvers.translation.floors import FloorMeasure
+from ccmu_cli.solvers.translation.translation import Translation
 
 _STEEPNESS = np.geomspace(10, 300, 80)
 """For each round of a pass: by how many powers of e a cost falls over the range of utilities."""

@@ -7,10 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.solvers.flow.max_flow import least_overflow
-from ccmu_cli.solvers.program.settled_steps import optional_places, with_missing_places
 from ccmu_cli.solvers.program.split_items import split_items
-from ccmu_cli.solvers.program.tallies import item_counts
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.steps.settled import (
     Report,
@@ -20,6 +17,9 @@ from ccmu_cli.solvers.steps.settled import (
     for_a_trial,
     minimise,
 )
+from ccmu_cli.solvers.translation.settled_steps import optional_places, with_missing_places
+from ccmu_cli.solvers.translation.tallies import item_counts
+from ccmu_cli.solvers.translation.translation import Translation
 
 
 def most_places(start: Settled, goal: Goal, report: Report) -> Settled:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.errors import InternalError
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.steps.sequence import settle_steps
 from ccmu_cli.solvers.steps.settled import Settled
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.explain.closest import closest
 from ccmu_cli.tasks.explain.losses import LOSSES, Baseline, Finding
 from ccmu_cli.tasks.solve.fewest_moves import solve_with_few_moves

@@ -16,10 +16,10 @@ from ccmu_cli.checks.outcomes import compare_steps, ordered_steps
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, find
 from ccmu_cli.model.explanation import Loss
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.search.threshold_shortcuts import opening_prices
 from ccmu_cli.solvers.steps.settled import Settled
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.explain.chains import Residual, as_flow
 from ccmu_cli.tasks.explain.losses import LOSSES, Baseline, Finding
 from ccmu_cli.tasks.solve.state import SolveState

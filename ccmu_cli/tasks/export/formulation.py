@@ -13,8 +13,8 @@ from ccmu_cli.model.phrases import listing, number
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Priority
 from ccmu_cli.model.rule import NEVER, WHEN_EMPTY, Rows
-from ccmu_cli.solvers.program.floors import FloorMeasure, claimants
-from ccmu_cli.solvers.program.rule_counters import rule_rows
+from ccmu_cli.solvers.translation.floors import FloorMeasure, claimants
+from ccmu_cli.solvers.translation.rule_counters import rule_rows
 from ccmu_cli.tasks.export.breakpoints import MOST_PIECES, breakpoints
 from ccmu_cli.tasks.export.linear_model import LinearModel, safe_names
 

@@ -10,8 +10,8 @@ import numpy as np
 from ccmu_cli.model.arrays import Floats, Ints, Mask, is_all_zero
 from ccmu_cli.solvers.lottery.face import Face
 from ccmu_cli.solvers.lottery.fairest import FairestLottery
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Goal
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.lottery.task import Lottery, LotteryReport
 from ccmu_cli.tasks.solve.report import SolveReport
 from ccmu_cli.tasks.solve.state import SolveState

@@ -15,8 +15,8 @@ import numpy as np
 from ccmu_cli.model.arrays import Mask, factorize
 from ccmu_cli.solvers.program.family import Family
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Search
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.solve.kept_result import KeptResult
 from ccmu_cli.tasks.solve.state import SolveState
 

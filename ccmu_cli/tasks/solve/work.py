@@ -14,12 +14,12 @@ from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.threshold import Threshold
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities, solve_equal_utilities
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.search.greedy import greedy_assignment
 from ccmu_cli.solvers.search.threshold_shortcuts import opening_prices
 from ccmu_cli.solvers.steps.sequence import total_utility
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.solve.fewest_moves import count_moves, solve_with_few_moves
 from ccmu_cli.tasks.solve.kept_result import KeptResult
 from ccmu_cli.tasks.solve.report import SolveReport

@@ -14,10 +14,10 @@ from ccmu_cli.model.threshold import Threshold
 from ccmu_cli.rules.stable import Stable, is_stable
 from ccmu_cli.solvers.infeasibility.bottleneck import Bottleneck
 from ccmu_cli.solvers.infeasibility.loosening import least_loosening, lower_threshold
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.steps.sequence import steps_of, total_utility
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.steps.task import OrderedSteps, StepsReport
 from ccmu_cli.tasks.steps.workspace import Workspace, hard_rules
 from ccmu_cli.worker.task import Reporter

@@ -11,10 +11,10 @@ from ccmu_cli.model.result import Step
 from ccmu_cli.model.threshold import Threshold
 from ccmu_cli.solvers.flow.max_flow import stuck_flow
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
-from ccmu_cli.solvers.program.translation import Translation
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.steps.sequence import STEP_SHARE, settle_steps, total_utility
 from ccmu_cli.solvers.steps.settled import OpenGap, Report, Settled
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.claims import confirm_step
 from ccmu_cli.tasks.steps.infeasible import (
     explain_conflict,

@@ -9,14 +9,15 @@ from typing import Generic, TypeVar
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.rules.stable import is_stable
 from ccmu_cli.solvers.local.deferred_acceptance import deferred_acceptance
-from ccmu_cli.solvers.program.floors import FloorMeasure
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
-from ccmu_cli.solvers.program.settled_steps import with_floor
-from ccmu_cli.solvers.program.translation import Translation, translate
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.search.free_utility import close_utility_gap
 from ccmu_cli.solvers.steps.sequence import total_utility
 from ccmu_cli.solvers.steps.settled import Report, on_improvement
+from ccmu_cli.solvers.translation.floors import FloorMeasure
+from ccmu_cli.solvers.translation.settled_steps import with_floor
+from ccmu_cli.solvers.translation.translate import translate
+from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.steps.task import StepsReport
 from ccmu_cli.worker.task import AnyTask, Reporter
 

@@ -10,7 +10,7 @@ from ccmu_cli.authoring.generator import Recipe, generate
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.flow.max_flow import circulate, feasible_flow
 from ccmu_cli.solvers.infeasibility.local_causes import local_causes
-from ccmu_cli.solvers.program.translation import translate
+from ccmu_cli.solvers.translation.translate import translate
 from tests.oracle import random_instance, seeds
 
 

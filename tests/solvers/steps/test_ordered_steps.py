@@ -8,12 +8,12 @@ import pytest
 import ccmu_cli as ccmu
 from ccmu_cli.checks.checker import score
 from ccmu_cli.checks.outcomes import floor_of
-from ccmu_cli.solvers.program.floors import FloorMeasure
-from ccmu_cli.solvers.program.translation import translate
 from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.steps import settled
 from ccmu_cli.solvers.steps.lift_and_refill import higher_floors
+from ccmu_cli.solvers.translation.floors import FloorMeasure
+from ccmu_cli.solvers.translation.translate import translate
 from tests.oracle import pairs_of
 from tests.rule_oracle import RuleOracle
 from tests.solvers.test_cases import CASES

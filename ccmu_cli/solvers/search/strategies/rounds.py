@@ -16,10 +16,10 @@ from ccmu_cli.model.arrays import Floats, Mask, count_couples
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.partner_swaps import PartnerSwaps
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
-from ccmu_cli.solvers.program.rule_counters import as_counters
 from ccmu_cli.solvers.search.incumbent import Goal, Incumbent
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
 from ccmu_cli.solvers.search.strategies.tree import Tree
+from ccmu_cli.solvers.translation.rule_counters import as_counters
 
 _START_SHARE, _START_SECONDS = 0.25, 10
 """The most time for a proof without the meetings."""

@@ -8,9 +8,10 @@ import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, spans
 from ccmu_cli.solvers.program.cost_steps import CostSteps
-from ccmu_cli.solvers.program.rule_counters import floor_counters
-from ccmu_cli.solvers.program.translation import Translation, with_counters
 from ccmu_cli.solvers.program.weighted import ROUNDING
+from ccmu_cli.solvers.translation.added_rules import with_counters
+from ccmu_cli.solvers.translation.rule_counters import floor_counters
+from ccmu_cli.solvers.translation.translation import Translation
 
 
 def optional_places(translation: Translation) -> tuple[Ints, Ints]:
