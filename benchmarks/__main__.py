@@ -5,6 +5,7 @@ import sys
 
 from benchmarks import (
     conferences,
+    first_answers,
     formats,
     friends,
     growth,
@@ -31,6 +32,7 @@ GENERATED = [
     rules.floors,
     item_rules.item_rules,
     rule_growth.rule_growth,
+    first_answers.first_answers,
     conferences.conferences,
     markets.markets,
     servers.placement,

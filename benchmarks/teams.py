@@ -91,18 +91,17 @@ def ranked(names: Sequence[str] = (), seeds: Sequence[int] = ()) -> None:
     cases = _cases("ranked", names, seeds)
     if cases:
         print_header(
-            f"Ranked choices: ccmu's cost after {_RANKED_LIMIT} s, and the peers' after "
+            f"Ranked choices: ccmu's cost after {_RANKED_LIMIT} s, and HiGHS's after "
             f"{_RANKED_CAP} s",
-            *("Family", "Seed", "ccmu", "Its bound", "HiGHS", "CP-SAT"),
+            *("Family", "Seed", "ccmu", "Its bound", "HiGHS"),
         )
-    # HiGHS searches on one core, so two run at once. CP-SAT takes both.
+    # HiGHS searches on one core, so two run at once.
     with ThreadPoolExecutor(2) as pool:
         by_highs = list(pool.map(lambda case: _peer("HiGHS", case, _RANKED_CAP), cases))
     for case, highs in zip(cases, by_highs, strict=True):
         result = _solve(CLASSES[case[0]](case[1]), "--time-limit", _RANKED_LIMIT).result
         cost, bound = result["cost"], result["bound"]
-        peers = [_cost_cell(peer, bound) for peer in (highs, _peer("CP-SAT", case, _RANKED_CAP))]
-        print_row(*case, f"{cost:.2f}", f"{bound:.2f}", *peers)
+        print_row(*case, f"{cost:.2f}", f"{bound:.2f}", _cost_cell(highs, bound))
 
 
 def _cases(kind: str, names: Sequence[str], seeds: Sequence[int]) -> list[Case]:

@@ -7,8 +7,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from ccmu_cli.model.problem import Problem
-from ccmu_cli.model.rule import Allows, Assignment, Candidates, Companions, Rows, Verdict, first_few
+from ccmu_cli.model.rule import (
+    Allows,
+    Assignment,
+    Candidates,
+    Companions,
+    PriceLabel,
+    Pricing,
+    Rows,
+    Verdict,
+    first_few,
+)
 from ccmu_cli.rules.item_sets import SetRule, members_present, row_per_set_and_platform, who_is_at
 
 
@@ -33,3 +45,24 @@ class Apart(SetRule):
             for k in first_few(present > 1)
         )
         return Verdict([f"{clash}, and must be apart." for clash in clashes])
+
+    def price_label(self, problem: Problem, source: int, subject: int) -> PriceLabel:
+        return self.key, str(source), problem.platforms[subject]
+
+    def pricing(self, problem: Problem, unclaimed: dict[PriceLabel, float]) -> Pricing | None:
+        """A set's members pay its price at a platform. It is repaid once, as one may be there."""
+        set_of = {str(number): number for number in range(len(self.sets))}
+        platform_of = {name: number for number, name in enumerate(problem.platforms)}
+        own = [
+            (set_of[number], platform_of[platform], unclaimed.pop((key, number, platform)))
+            for key, number, platform in list(unclaimed)
+            if key == self.key and number in set_of and platform in platform_of
+        ]
+        if not own:
+            return None
+        which, platforms, prices = map(np.array, zip(*own, strict=True))
+        members, owner = self.sets.gather(which)
+        edge = problem.find_edges(members, platforms[owner])
+        charges = np.bincount(edge[edge >= 0], prices[owner[edge >= 0]], len(problem.edges))
+        size = float(np.abs(prices[owner]).sum())
+        return Pricing(charges.astype(float), -np.maximum(prices, 0), size)

@@ -1,12 +1,18 @@
 """Rules on pools, `max_open` and `if_open`. `test_mixed_rules.py` checks them by enumeration."""
 
 import random
+import time
+from collections import Counter
 
 import pytest
 
 import ccmu_cli as ccmu
+from benchmarks.rule_growth import ranked_topics, with_one_rule
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.diving import Dive
+from ccmu_cli.solvers.search.exact_search import Goal, Search
+from ccmu_cli.solvers.search.strategies.dives import Dives
+from ccmu_cli.solvers.search.strategies.tree import Tree
 from ccmu_cli.solvers.translation.translate import translate
 
 BASE = {
@@ -99,6 +105,16 @@ def test_a_dive_keeps_both_rules_on_open_platforms(seed):
     }
     program = translate(ccmu.load(instance), seed).program.for_most_utility()
     assert program.allows(Dive(program).run(float("inf")))
+
+
+def test_the_platforms_that_a_dive_leaves_open_are_evened_out():
+    program = translate(ccmu.load(with_one_rule("max_open", 200, 0)), 0).with_threshold(1100)
+    search = Search(program, Goal(0, time.monotonic() + 20))
+    Dives(search, Tree(search)).start()
+    sizes_of_groups = Counter(item["groups"][0] for item in ranked_topics(200, 0)["items"])
+    # 18 of the 24 topics may run, and each group spreads over them as evenly as it can.
+    evenest = sum(((size + k) // 18) ** 2 for size in sizes_of_groups.values() for k in range(18))
+    assert search.cost == evenest
 
 
 @pytest.mark.parametrize("seed", range(3))

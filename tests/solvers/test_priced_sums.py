@@ -8,8 +8,10 @@ from pytest import approx
 from scipy import optimize, sparse
 
 import ccmu_cli as ccmu
+from benchmarks.rule_growth import with_one_rule
 from ccmu_cli.model.result import RulePrice
 from ccmu_cli.solvers import sizes
+from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.search.strategies.priced_sums import PricedSums
 from ccmu_cli.solvers.translation.translate import translate
@@ -88,6 +90,17 @@ def test_the_certificate_carries_the_solvers_bound_and_a_changed_price_is_caught
         certificate = result.certificate.model_copy(update={"rule_prices": changed})
         audit = ccmu.check(problem, result.model_copy(update={"certificate": certificate}))
         assert ("lp_bound", "false") in [(claim.subject, claim.verdict) for claim in audit.claims]
+
+
+def test_many_sets_apart_are_priced_and_the_certificate_has_their_prices(forked, monkeypatch):
+    monkeypatch.setattr(sizes, "MANY_SHARED_COUNTS", 100)
+    monkeypatch.setattr(sizes, "PRICED_SUM_EDGES", 100)
+    problem = ccmu.load(with_one_rule("apart", 200, 0) | {"threshold": 1148})
+    result = ccmu.solve(problem, gap=0.02)
+    assert {price.rule for price in result.certificate.rule_prices} == {"apart"}
+    assert ccmu.check(problem, result).lp_bound == approx(result.lp_bound)
+    assert 0 <= result.lp_gap <= 0.02
+    assert result.lp_bound > 1.02 * relax(translate(problem, 0).with_threshold(1148)).bound
 
 
 def test_prices_prove_that_the_jobs_do_not_fit():
