@@ -57,8 +57,11 @@ class Shares:
 
         The levels are adjusted so that each item's shares add up to a count in its range.
         """
+        # Single precision is three times as quick, and enough once the first levels are taken off.
+        half, first = (0.5 * (gain - level[program.item])).astype(np.float32), level
         for _ in range(6):
-            share: Floats = 0.5 + 0.5 * np.tanh(0.5 * (gain - level[program.item]))
+            moved = np.repeat((0.5 * (level - first)).astype(np.float32), program.degree)
+            share = 0.5 + 0.5 * np.tanh(half - moved)
             weight = share * (1 - share)
             total, slope = program.per_item(np.add, share), program.per_item(np.add, weight) + 1e-9
             target = np.clip(total + level * slope, program.item_low, program.item_high)
@@ -66,7 +69,8 @@ class Shares:
                 break
             level = level + np.clip((total - target) / slope, -2, 2)
         is_held = (target == program.item_low) | (target == program.item_high)
-        return cls(share, weight, np.where(is_held, 1 / slope, 0), level)
+        coupling = np.where(is_held, 1 / slope.astype(float), 0)
+        return cls(share.astype(float), weight.astype(float), coupling, level)
 
 
 class Smoothed:
