@@ -19,6 +19,7 @@ RESULTS = {
     "combined-times.yaml": "combined-result",
     "meetings.yaml": "meetings-result",
     "wishes.yaml": "wishes-result",
+    "year-bans.yaml": "year-result",
     "renamed.yaml": "renamed-result",
 }
 

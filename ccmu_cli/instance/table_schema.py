@@ -232,6 +232,8 @@ class EdgeTable(Table):
 class PairTable(Table):
     item: Heading | None = None
     platform: Heading = ["platform"]
+    rename: dict[Id, Id] = {}
+    """The platform that a text stands for. With `separator`, it may be several."""
     ignore: Ids = []
     """Answers that name nobody, such as 'None'."""
     unknown: Literal["refuse", "skip"] = "refuse"
@@ -244,7 +246,7 @@ class SetTable(Table):
     label: Id | None = None
     """A column in which the items of one set have the same text."""
     rename: dict[Id, Id] = {}
-    """The id that each other name in `others` stands for, such as an email address."""
+    """The id that another name stands for, such as an email address. It may list several."""
     ignore: Ids = []
     """Answers that name nobody, such as 'None'."""
     unknown: Literal["refuse", "skip"] = "refuse"

@@ -75,7 +75,9 @@ def _read_names(
     rows = ItemRows.read(
         source, spec, items, path, of_item, [spec.label] if spec.label else spec.others
     )
-    who = None if rows.who is None else rows.named(rows.who, items.ids)
+    ids = set(map(loose_key, items.ids.names)) if spec.rename else set()
+    aliases = {text: name for text, name in spec.rename.items() if loose_key(text) not in ids}
+    who = None if rows.who is None else rows.named(rows.who, items.ids, aliases)
     sets: dict[object, set[str]] = defaultdict(set)
     if spec.label and who:
         labels = split_cells(without_failures(source, rows.table[spec.label]), spec.separator)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -94,9 +94,10 @@ def known_parts(
     parts = split_cells(column, separator, [*ids.names, *ignore, *rename] if separator else ())
     if rename:
         spelt = {loose_key(text): name for text, name in rename.items()}
-        parts = replace(
-            parts, names=parts.names.mapped(lambda text: spelt.get(loose_key(text), text))
-        )
+        renamed = parts.names.mapped(lambda text: spelt.get(loose_key(text), text))
+        # One text may stand for several ids, as "Ada and Bo" does.
+        split = split_cells(renamed, separator, [*ids.names, *ignore] if separator else ())
+        parts = Parts(split.names, parts.row[split.row], parts.position[split.row])
     meant = np.flatnonzero(~is_ignored(parts.names, ignore))
     names, known = Naming(ids.noun, ids, unknown == "skip").matched(source, parts.names.take(meant))
     return Parts(names, parts.row[meant[known]], parts.position[meant[known]])

@@ -146,7 +146,7 @@ def _from_table(
     cells = rows.table.ids(spec.platform)
     filled = np.flatnonzero(~rows.who.empty & ~cells.empty)
     left = rows.named(rows.who.take(filled), items.ids)
-    right = rows.named(cells.take(filled), platforms.names)
+    right = rows.named(cells.take(filled), platforms.names, spec.rename)
     of_left, of_right = crossed(left, right)
     who, where = left.names.take(of_left), right.names.take(of_right)
     return _keyed(who, where, items.ids.find(who), platforms.names.find(where), platforms)
