@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,7 @@ from ccmu_cli.model.plurals import plural
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result, Stop
 from ccmu_cli.report.letters import missed_edges, write_letters
+from ccmu_cli.report.public import name_columns
 from ccmu_cli.report.summary.odds import Chances
 from ccmu_cli.rules.move_limit import MoveLimit
 from ccmu_cli.rules.stable import is_stable
@@ -75,7 +77,8 @@ def explain(
     found: dict[str, Any]
     chances = Chances.of(problem, read.result)
     if item is not None:
-        number = _number_of("--item", problem.words.item, item, problem.item_index)
+        index = problem.item_index if item in problem.item_index else _item_names(problem)
+        number = _number_of("--item", problem.words.item, item, index)
         edges = (edges := better_edges(baseline))[problem.edges.item[edges] == number]
         findings, stop = _ask(
             FindChains(problem, time_limit, baseline=baseline, edges=edges), progress
@@ -198,6 +201,16 @@ def _what_holds(
         "counts": what_holds.counts_at(baseline, number),
         "totals": what_holds.totals_at(baseline, number),
     }
+
+
+def _item_names(problem: Problem) -> dict[str, int]:
+    """The ids, and each name that only one item has. A complaint is signed with a name."""
+    owners = defaultdict(set)
+    for item, cells in enumerate(zip(*name_columns(problem)[1].values(), strict=True)):
+        for parts in (cells, cells[::-1]):
+            owners[" ".join(parts).strip()].add(item)
+    sole = {name: min(found) for name, found in owners.items() if name and len(found) == 1}
+    return sole | problem.item_index
 
 
 def _number_of(flag: str, noun: str, name: str, index: dict[str, int]) -> int:

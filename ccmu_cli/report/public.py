@@ -49,7 +49,7 @@ class PublicList:
 
 def public_list(report: Report) -> PublicList:
     problem, statistics = report.problem, report.statistics
-    id_heading, names = _name_columns(problem)
+    id_heading, names = name_columns(problem)
     sessions = session_columns(report)
     people = [
         Person(name, [c[item] for c in names.values()], [], [c[item] for c in sessions.values()])
@@ -65,7 +65,7 @@ def public_list(report: Report) -> PublicList:
     )
 
 
-def _name_columns(problem: Problem) -> tuple[str, dict[str, list[str]]]:
+def name_columns(problem: Problem) -> tuple[str, dict[str, list[str]]]:
     """The heading of the ids, and each other column of names with a cell for each item."""
     id_heading, names = None, {}
     headings, columns, items = own_table(problem)

@@ -60,7 +60,8 @@ def verdict(result: Result, measure: Measure = SCORE) -> tuple[str, str]:
             f" Given that, {aim} is within {percent(result.gap)} of the best." if result.gap else ""
         )
         return "Feasible", f"Every rule is met. {doubts}{balance}{stop}"
-    if result.gap is None:
+    # A gap of 100% or more says nothing about how good the answer is.
+    if result.gap is None or result.gap >= 1:
         return "Feasible", f"Every rule is met, but a better assignment may exist.{stop}"
     within = f"{aim} is within {percent(result.gap)} of the best"
     return "Feasible", f"Every rule is met, and {within}.{stop}"

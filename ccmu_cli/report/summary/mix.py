@@ -14,6 +14,7 @@ from ccmu_cli.report.summary.statistics import Statistics
 from ccmu_cli.rules.sums import SumRule
 
 MOST_GROUPS = 200
+_MARKS = ("Y", "N", "Yes", "No", "yes", "no", "TRUE", "FALSE")
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ def attributes(problem: Problem) -> list[Attribute]:
         home[0].groups.append(group)
         # A bare 2 would look like a count, and a bare Y could be of any column.
         is_clear = value and not value[0].isdigit() and uses[value] == 1
+        is_clear = is_clear and value not in _MARKS
         home[0].labels.append(value if is_clear else name)
         home[1].update(members)
     titles = Counter(attribute.title for attribute, _ in found)

@@ -27,7 +27,8 @@ from ccmu_cli.rules.stable import is_stable
 
 _ATTRIBUTES, _ATTRIBUTES_FARED = 6, 2
 NAME_HEADING = re.compile(
-    r"((full|first|last|given|family|sur|fore|student|your|vor|nach|voor|achter|för|efter) ?)?"
+    r"((student|pupil|child|participant|your)(['’]?s)? ?)?"
+    r"((full|first|last|given|family|sur|fore|vor|nach|voor|achter|för|efter) ?)?"
     r"(name|naam|navn|namn)|(pré)?nom|nombre|apellidos?|(cog|sobre)?nome|title|姓名|氏名|名前",
     re.I,
 )
