@@ -105,3 +105,12 @@ def nearest(name: str, known: Collection[str], cutoff: float = 0.6) -> str | Non
     candidates = [wanted] if wanted in folded else list(islice(folded, 5000))
     close = difflib.get_close_matches(wanted[:200], candidates, n=1, cutoff=cutoff)
     return folded[close[0]] if close else None
+
+
+def column_letters(number: int) -> str:
+    """`K` for 11, as a spreadsheet shows it."""
+    letters = ""
+    while number:
+        number, last = divmod(number - 1, 26)
+        letters = chr(65 + last) + letters
+    return letters

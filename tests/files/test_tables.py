@@ -125,7 +125,7 @@ RANKED = {"layout": "ranked", "choices": ["a", "b"]}
         ({"people": PEOPLE + ",Female,CS\n"}, r"people.csv:5.*id is missing"),
         (
             {"people": PEOPLE.replace("Major", "Gender")},
-            r"people.csv:1.*'Gender' is repeated, in columns 2 and 3",
+            r"people.csv:1.*'Gender' is repeated, in columns B and C",
         ),
         (
             {"people": PEOPLE.replace("Gender", "Gendre")},

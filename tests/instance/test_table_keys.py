@@ -50,16 +50,16 @@ REFUSALS = {
     "t:2, column P: '0' is no rank": edges(f"{M}, ranks: true", "x,P|a,0", ""),
     "Rank '3' has no score": edges(f"{M}, ranks: true, scores: [2, 1]", "x,P|a,3", ""),
     "no column 'utility'": edges("", "item,platform,Score|a,P,3", ""),
-    "t:2, column 3.*skip_columns: .column 3": edges(M, "x,P,|a,1,note", ""),
-    "no heading over column 2": edges(M, "x,,P|a,1,2", ""),
-    "'P' is repeated, in columns 2 and 3": edges(f"{M}, columns: P", "x,P,P|a,1,2", ""),
+    "t:2, column C.*skip_columns: .column 3": edges(M, "x,P,|a,1,note", ""),
+    "no heading over column B": edges(M, "x,,P|a,1,2", ""),
+    "'P' is repeated, in columns B and C": edges(f"{M}, columns: P", "x,P,P|a,1,2", ""),
     "'P' is repeated from": edges(M, "x,P,P|a,1,2", ""),
     "no column 'Noet'. Did you mean 'Note'": edges(
         f"{M}, skip_columns: Noet", "x,P,Note|a,1,2", ""
     ),
     "Row 9 has no headings": edges(f"{M}, header: 9", "x,P|a,1", ""),
     "no column 'column 3'": edges(f"header: none, {BY_PLACE}", "a,P", ""),
-    "t:3, column 3: 'x' is not a finite": edges(
+    "t:3, column C: 'x' is not a finite": edges(
         "transpose: true", "item,a,b|platform,P,P|utility,1,x", ""
     ),
     "t:2, column u: '#N/A' is a failed formula": edges(f"{R}, choices: u", "item,u|a,#N/A", ""),

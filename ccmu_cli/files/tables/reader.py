@@ -25,7 +25,7 @@ from ccmu_cli.files.tables.workbook import is_workbook, read_workbook
 from ccmu_cli.files.text import decode, is_parquet, label, read_bytes
 from ccmu_cli.files.workbooks.sheet import UNCOMPUTED, uncomputed_formula
 from ccmu_cli.model.errors import Fault, InvalidInputError
-from ccmu_cli.model.phrases import listing, quoted
+from ccmu_cli.model.phrases import column_letters, listing, quoted
 
 ROW_NUMBER = heading_key("row number")
 
@@ -155,9 +155,9 @@ def _with_row_numbers(table: Table) -> Table:
 
 
 def _cell(file: str, raw: RawTable, number: int, heading: str, row: int) -> Place:
-    line, column = raw.header_row + 1 + row, heading or number
+    line, column = raw.header_row + 1 + row, heading or column_letters(number)
     if raw.file_rows:
-        line, column = number, line
+        line, column = number, column_letters(line)
     elif raw.lines:
         line = raw.lines[row]
     place = f"{f'sheet {raw.sheet}, ' if raw.sheet else ''}column {column}"

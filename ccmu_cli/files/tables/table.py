@@ -19,7 +19,7 @@ from ccmu_cli.files.tables.patterns import captures, matching
 from ccmu_cli.files.workbooks.sheet import UNCOMPUTED, uncomputed_formula
 from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.model.errors import Fault, InvalidInputError
-from ccmu_cli.model.phrases import did_you_mean, listing, quoted
+from ccmu_cli.model.phrases import column_letters, did_you_mean, listing, quoted
 
 _BY_NUMBER = re.compile(r"column([1-9][0-9]{0,8})")
 
@@ -92,8 +92,9 @@ class Table:
             fix = did_you_mean(heading, known, f"Its columns are {listing(known, 12)}.")
             raise InvalidInputError(self.at_header(f"There is no column {quoted(heading)}.", fix))
         if len(found) > 1:
-            numbers = [str(self.column_numbers[position]) for position in found]
-            message = f"The heading {quoted(heading)} is repeated, in columns {listing(numbers)}."
+            numbers = [self.column_numbers[position] for position in found]
+            letters = listing(list(map(column_letters, numbers)))
+            message = f"The heading {quoted(heading)} is repeated, in columns {letters}."
             fix = f"Rename all but one, or name it by its place, as 'column {numbers[0]}'."
             raise InvalidInputError(self.at_header(message, fix))
         return found[0]

@@ -20,7 +20,7 @@ from ccmu_cli.instance.source import Source
 from ccmu_cli.instance.table_schema import UNLISTED, EdgeTable
 from ccmu_cli.model.arrays import Ints, offsets
 from ccmu_cli.model.errors import InvalidInputError
-from ccmu_cli.model.phrases import quoted
+from ccmu_cli.model.phrases import column_letters, quoted
 from ccmu_cli.model.plurals import plural
 
 
@@ -36,9 +36,10 @@ def read_matrix(
         fix = f"Put the {plural(across.noun)} across the top, one to a column."
         raise InvalidInputError(table.at_header("The matrix has one column.", fix))
     for position in (k for k, name in named if not name):
-        column = f"column {table.column_numbers[position]}"
-        fix = f"Name its {across.noun}, or add 'skip_columns: [{column}]'."
-        raise InvalidInputError(table.at_header(f"There is no heading over {column}.", fix))
+        number = table.column_numbers[position]
+        message = f"There is no heading over column {column_letters(number)}."
+        fix = f"Name its {across.noun}, or add 'skip_columns: [column {number}]'."
+        raise InvalidInputError(table.at_header(message, fix))
     names = Column(*encode([name for _, name in named]), lambda _: table.at_header, in_table=True)
     if not spec.columns:
         refuse_repeated_ids(across.noun, names, names.codes, source.faults)

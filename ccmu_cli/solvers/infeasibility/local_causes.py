@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ccmu_cli.model.arrays import Ints, distinct
-from ccmu_cli.model.phrases import counted, listing, number
+from ccmu_cli.model.phrases import capitalised, counted, listing, number
 from ccmu_cli.model.problem import Problem, Words
 from ccmu_cli.solvers.translation.tallies import counter_counts
 
@@ -98,7 +98,7 @@ def _counter_cause(problem: Problem, counter: int, pins: int) -> str:
     if most < 0:
         return f"The maximum for {name} is below 0."
     if least > most:
-        return f"{name} {need}, but {limit} {number(most)}."
+        return f"{capitalised(name)} {need}, but {limit} {number(most)}."
     span = f"x = {least}" if least == most else f"every x from {least} to {most}"
     cost = problem.cost_source(counter).text
     return f"The cost {cost} of {name} is infinite at {span}, and {limit} {most}. {POLE_ADVICE}"

@@ -118,7 +118,7 @@ def test_a_sample_of_the_edges_gives_the_same_shortfall(monkeypatch, forked):
                 forbidden=[["a", "p"]],
                 rules=[{"group": "G", "min": 1}],
             ),
-            ["group G at p has a minimum of 1", "number 0"],
+            ["Group G at p has a minimum of 1", "number 0"],
         ),
         (
             complete(
