@@ -55,7 +55,7 @@ _COUNT = click.IntRange(1, 10**9)
 @click.option("--teams", metavar="N", type=_COUNT, help="Split a list of people into N teams.")
 @click.option("--team-size", metavar="N", type=_COUNT, help="Or into teams of up to N.")
 @click.option("--rounds", metavar="N", type=_COUNT, help="How many rounds of teams to plan.")
-@click.option("--panel", metavar="N", type=_COUNT, help="Choose N people, by a table of quotas.")
+@click.option("--panel", metavar="N", type=_COUNT, help="Draw N people, within any quotas.")
 @click.option(
     "--id",
     "ids",

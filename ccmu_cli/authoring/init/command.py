@@ -10,9 +10,10 @@ from ccmu_cli.authoring.init.reading import TableRoles
 from ccmu_cli.authoring.init.request import Request
 from ccmu_cli.authoring.init.roles import ROLES
 from ccmu_cli.authoring.init.sheets.opening import Opened
-from ccmu_cli.authoring.init.sheets.sheet import Field, Sheet, column_letters
+from ccmu_cli.authoring.init.sheets.sheet import Field, Sheet
 from ccmu_cli.authoring.init.told import columns_named
 from ccmu_cli.files.shell import shell_word
+from ccmu_cli.model.phrases import column_letters
 
 _LONGEST_HEADING, _MOST_NAMED = 32, 4
 """Past these, columns are named by their place."""

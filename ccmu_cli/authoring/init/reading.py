@@ -54,6 +54,13 @@ class TableRoles:
         return self.has("platform") and not self.has("item")
 
     @property
+    def repeats_by_session(self) -> bool:
+        """Whether an option has a row for each session in which it runs."""
+        ids = self.ids("platform")
+        whole = self.sheet.ids(ids.fields + self.columns("session")[:1])
+        return ids.repeats > 0 and not whole.repeats
+
+    @property
     def lists_people(self) -> bool:
         """Whether each row is a person."""
         return not self.has("platform") and bool(self.layout or self.is_roster or self.has("item"))
@@ -119,6 +126,7 @@ def _only_holds_rules(table: TableRoles) -> bool:
     """A list of bans, pins or partners names only some people, perhaps many times."""
     rules: tuple[Role, ...] = ("pinned", "forbidden", "together", "apart", "friend", "avoid")
     is_narrow = len(table.sheet.all_fields) <= 3 or table.ids("item").repeats > 0
+    is_narrow |= table.sheet.is_form and not table.is_roster
     return table.has(*rules) and not table.has(*PERSON_FACTS) and is_narrow
 
 

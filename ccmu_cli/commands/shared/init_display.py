@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ccmu_cli.authoring.init.reading import Reading, TableRoles
-from ccmu_cli.authoring.init.sheets.sheet import column_letters
 from ccmu_cli.files.shell import shell_word
-from ccmu_cli.model.phrases import counted
+from ccmu_cli.model.phrases import column_letters, counted
 from ccmu_cli.report.terminal.console import Terminal, text
 
 _WIDTH, _MOST_SPARE = 80, 3

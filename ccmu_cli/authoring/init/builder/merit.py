@@ -31,14 +31,14 @@ Keys = dict[str, Any]
 
 def add_merit(plan: Plan) -> None:
     tables = [table for table in plan.reading.having(*MERITS) if _has_ids(table)]
-    if not tables or not plan.reading.preferences:
+    if not tables or not (plan.reading.preferences or plan.request.panel):
         return
     entries = [_read(plan, table, plan.take(table, *MERITS)) for table in tables]
     plan.put("merit", entries[0] if len(entries) == 1 else entries)
     if _should_be_stable(plan, tables):
         item, platform = plan.noun("item"), plan.noun("platform")
         remark = f"No {item} misses a better {platform} that has room, or took one of lower merit."
-        plan.put("stable", True, remark)
+        plan.put("stable", True, f"{remark} To only report the merit, give --answer stable=no.")
 
 
 def _has_ids(table: TableRoles) -> bool:

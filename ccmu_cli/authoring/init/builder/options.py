@@ -57,6 +57,19 @@ def add_options(plan: Plan, preferences: Preferences) -> None:
         plan.seats = {capacity}
 
 
+def option_rows(plan: Plan) -> TableRoles | None:
+    """The table that `platforms` reads. Only that can say more about the options."""
+    keys = plan.keys.get("platforms")
+    tables = [
+        table
+        for table in plan.reading.tables
+        if table.lists_options or (table.lists_pairs and table.has("seats"))
+    ]
+    tables = [table for table in tables if plan.used.issuperset(table.columns("platform"))]
+    is_read = isinstance(keys, dict) and "file" in keys
+    return min(tables, key=lambda table: bool(table.layout)) if is_read else None
+
+
 def _match_with_list(plan: Plan, preferences: Preferences, table: TableRoles) -> None:
     """Renames what the preferences spell otherwise, and leaves out what the list lacks."""
     sheet, listed, shared = (

@@ -1,4 +1,4 @@
-"""Writes the panel that --panel asks for, from a pool of people and a table of quotas."""
+"""Writes the panel that --panel asks for, from a pool of people and any quotas."""
 
 from __future__ import annotations
 
@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from ccmu_cli.authoring.init.builder.edges.tables import Preferences
+from ccmu_cli.authoring.init.builder.merit import add_merit
 from ccmu_cli.authoring.init.builder.people import add_people
 from ccmu_cli.authoring.init.builder.plan import Plan
+from ccmu_cli.authoring.init.command import role_flags
 from ccmu_cli.authoring.init.interview import Interview
-from ccmu_cli.authoring.init.reading import Reading, TableRoles
+from ccmu_cli.authoring.init.propose.identity import find_ids
+from ccmu_cli.authoring.init.reading import MERITS, Reading, TableRoles
 from ccmu_cli.authoring.init.request import refusal
 from ccmu_cli.authoring.init.roles import Role
 from ccmu_cli.authoring.init.sheets.sheet import Field, headings, some
@@ -52,42 +55,62 @@ def ask_for_panel_size(reading: Reading) -> None:
 def build_panel(reading: Reading, interview: Interview) -> Plan:
     """It gives the columns their roles too, since the quotas name all that matter."""
     plan, size = Plan(reading, interview), interview.request.panel
-    quotas, pool = _two_tables(reading)
-    columns = quota_columns(quotas)
-    features = {text: _feature(pool, quotas, text) for text in columns[0].texts}
-    _give_roles(pool, dict.fromkeys(features.values(), "group"), ("item", "group"))
-    roles = {one: role for one, (role, _) in zip(columns, _QUOTA_COLUMNS, strict=True)}
-    _give_roles(quotas, roles, ())
+    quotas, pool = _quotas_and_pool(reading)
+    columns = quota_columns(quotas) if quotas else []
+    features = {text: _feature(pool, quotas, text) for text in columns[0].texts} if quotas else {}
+    _give_roles(pool, dict.fromkeys(features.values(), "group"), ("item", "group", *MERITS))
     if not pool.has("item"):
-        pool.give("item", [_id_column(pool)])
+        # A form numbers its answers, and to send two must not double a chance.
+        ids = find_ids(pool.sheet, pool.roles, (), interview).fields if pool.sheet.is_form else []
+        pool.give("item", ids or [_id_column(pool)])
 
     plan.words |= {"item": "person", "platform": "panel"}
     add_people(plan, Preferences())
-    plan.keys["items"]["groups"] = [one.ref for one in pool.columns("group")]
+    if groups := pool.columns("group"):
+        plan.keys["items"]["groups"] = [one.ref for one in groups]
     panel = {"id": "Panel", "min": size, "capacity": size}
     plan.put("platforms", [panel], f"One panel of exactly {size}.")
-    plan.put("default_utility", 1, "Each seat counts 1, so an expected utility is a chance.")
-    plan.put("threshold", 0, "Any panel that meets the quotas will do.")
-    rules = _quotas(plan, columns, features)
-    remark = f"{counted(len(rules), 'quota')}, copied from {quotas.sheet}."
-    plan.put("rules", rules, f"{remark} If that table changes, run init again.")
-    for table in (pool, quotas):
+    remark = "Each seat counts 1, so an expected utility is a chance."
+    if quotas and not pool.has(*MERITS):
+        plan.put("default_utility", 1, remark)
+    else:
+        plan.put("edges", _everyone_applies(plan, pool), remark)
+    plan.put("threshold", 0, f"Any panel {'that meets the quotas ' * bool(quotas)}will do.")
+    if quotas:
+        roles = {one: role for one, (role, _) in zip(columns, _QUOTA_COLUMNS, strict=True)}
+        _give_roles(quotas, roles, ())
+        rules = _quotas(plan, columns, features)
+        remark = f"{counted(len(rules), 'quota')}, copied from {quotas.sheet}."
+        plan.put("rules", rules, f"{remark} If that table changes, run init again.")
+    add_merit(plan)
+    for one in [one for one in pool.free if one.says("precedence") and not pool.has(*MERITS)]:
+        text = f"In {pool.sheet}, {one} gives nobody priority. If its yes or its highest goes first"
+        interview.doubt_role(text, role_flags("merit", pool.sheet, [one]))
+        pool.give("ignore", [one])
+    for table in reading.tables:
         if unused := table.free + table.columns("ignore"):
             interview.notes.append(table.sheet.not_used(unused))
     return plan
 
 
-def _two_tables(reading: Reading) -> tuple[TableRoles, TableRoles]:
+def _everyone_applies(plan: Plan, pool: TableRoles) -> dict[str, Any]:
+    """A priority and a waiting list count only the pairs that a table lists."""
+    keys = {key: value for key, value in plan.keys["items"].items() if key not in ("id", "groups")}
+    ids = pool.ids("item")
+    return keys | {"item": ids.ref, "platform": ids.ref, "score": 1, "rename": {"*": "Panel"}}
+
+
+def _quotas_and_pool(reading: Reading) -> tuple[TableRoles | None, TableRoles]:
     quotas = [table for table in reading.tables if quota_columns(table)]
     pools = [table for table in reading.tables if table not in quotas]
-    if len(quotas) != 1 or len(pools) != 1:
+    if len(quotas) > 1 or len(pools) != 1:
         raise refusal(
-            "--panel needs one table of people, and one of quotas.",
+            "--panel needs one table of people, and at most one of quotas.",
             "Head the quotas feature, value, min and max, or give those columns the roles group, "
             "group, min and seats with --role. In a workbook, pick two with --sheet.",
         )
     pools[0].is_roster = True
-    return quotas[0], pools[0]
+    return next(iter(quotas), None), pools[0]
 
 
 def _feature(pool: TableRoles, quotas: TableRoles, name: str) -> Field:

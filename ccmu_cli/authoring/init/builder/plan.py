@@ -26,6 +26,8 @@ class Plan:
     people: set[str] = field(default_factory=set)
     options: set[str] = field(default_factory=set)
     """The names of each side, as the loader compares them."""
+    listed_as: dict[str, str] = field(default_factory=dict)
+    """For options that are copied from a table, the name of each one's row."""
     seats: set[float] = field(default_factory=set)
     """The distinct capacities. It is empty unless every option has one."""
     takes_several: bool = False

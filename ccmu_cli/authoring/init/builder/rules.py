@@ -10,15 +10,17 @@ from ccmu_cli.authoring.init.builder.edges.pairs import marks_of
 from ccmu_cli.authoring.init.builder.edges.tables import Preferences
 from ccmu_cli.authoring.init.builder.merit import add_merit
 from ccmu_cli.authoring.init.builder.names import name_keys, others_keys, source_keys
-from ccmu_cli.authoring.init.builder.people import item_keys
+from ccmu_cli.authoring.init.builder.options import option_rows
 from ccmu_cli.authoring.init.builder.plan import Plan
-from ccmu_cli.authoring.init.builder.seats import repeats_by_session
+from ccmu_cli.authoring.init.builder.traits import add_eligibility, add_required_traits
 from ccmu_cli.authoring.init.builder.wishes import add_wishes
-from ccmu_cli.authoring.init.layouts.answers import Answers, is_answer, split_alike
+from ccmu_cli.authoring.init.layouts.name_matching import match_names
 from ccmu_cli.authoring.init.reading import TableRoles
+from ccmu_cli.authoring.init.request import refusal
 from ccmu_cli.authoring.init.roles import Role
 from ccmu_cli.authoring.init.sheets.sheet import Field, Sheet, headings, some
 from ccmu_cli.files.tables.column import loose_key
+from ccmu_cli.model.phrases import quoted
 
 _PAIR_RULES: dict[Role, str] = {"forbidden": "must not get", "pinned": "must get"}
 _SET_RULES: dict[Role, str] = {
@@ -31,19 +33,6 @@ _POOL_LIMITS: dict[Role, tuple[str, str]] = {
     "pool-seats": ("capacity", "limits all {} together"),
     "pool-open": ("max_open", "says how many of {} may run"),
 }
-
-
-def option_rows(plan: Plan) -> TableRoles | None:
-    """The table that `platforms` reads. Only that can say more about the options."""
-    keys = plan.keys.get("platforms")
-    tables = [
-        table
-        for table in plan.reading.tables
-        if table.lists_options or (table.lists_pairs and table.has("seats"))
-    ]
-    tables = [table for table in tables if plan.used.issuperset(table.columns("platform"))]
-    is_read = isinstance(keys, dict) and "file" in keys
-    return min(tables, key=lambda table: bool(table.layout)) if is_read else None
 
 
 def add_pins_and_bans(plan: Plan) -> None:
@@ -110,60 +99,6 @@ def add_pools(plan: Plan) -> None:
         plan.append("pools", entry)
 
 
-def add_required_traits(plan: Plan) -> None:
-    """An option that runs has at least one member with each trait that it asks for."""
-    people, options = plan.reading.people, option_rows(plan)
-    if people is None or options is None or not people.has("has"):
-        return
-    for need in plan.take(options, "needs-one"):
-        own, asked = matching_trait(plan, people, need)
-        keys, trait = item_keys(plan), own.field.ref
-        keys["groups"] = list(dict.fromkeys([*keys.get("groups", []), trait]))
-        keys |= {"separator": own.separator} if own.separator else {}
-        groups = {loose_key(part): f"{trait}={part}" for part in reversed(own.parts)}
-        for name, cell in zip(
-            options.ids("platform").column.texts(), need.column.texts(), strict=True
-        ):
-            for part in (part for part in asked.split(cell) if loose_key(part) in groups):
-                rule = {
-                    "platform": name,
-                    "group": groups[loose_key(part)],
-                    "min": 1,
-                    "if_open": True,
-                }
-                plan.append("rules", rule)
-        if plan.request.balance:
-            plan.append("rules", {"group": f"{trait}=*", "cost": 0})
-        plan.remark("rules", f"One member at least has each trait under {need}, as copied here.")
-        if lacking := [
-            part for part in asked.parts if is_answer(part) and loose_key(part) not in groups
-        ]:
-            plan.interview.doubt(
-                f"Nobody has {some(lacking)} under {own.field}, so it is not required."
-            )
-
-
-def add_eligibility(plan: Plan) -> None:
-    people, options = plan.reading.people, option_rows(plan)
-    if people is None or options is None or not people.has("has"):
-        return
-    for need in plan.take(options, "needs-all"):
-        own, other = matching_trait(plan, people, need)
-        separator = own.separator or other.separator
-        entry = {"item": own.field.ref, "platform": need.ref}
-        item_keys(plan)
-        remark = f"Each goes only where {need} matches their {own.field}, or is empty."
-        plan.append("eligible", entry | ({"separator": separator} if separator else {}), remark)
-
-
-def matching_trait(plan: Plan, people: TableRoles, need: Field) -> tuple[Answers, Answers]:
-    """The column with the role `has` that shares the most labels with this one; then this one."""
-    splits = [split_alike(own, need) for own in people.columns("has")]
-    own, other = max(splits, key=lambda pair: len(pair[0].vocabulary & pair[1].vocabulary))
-    plan.used.add(own.field)
-    return own, other
-
-
 STEPS: tuple[Callable[[Plan], None], ...] = (
     add_pins_and_bans,
     add_sets,
@@ -178,12 +113,12 @@ STEPS: tuple[Callable[[Plan], None], ...] = (
 def add_sessions(plan: Plan, preferences: Preferences) -> None:
     """Each question, or each session of the options' table, gives one place at most."""
     count, options = len(preferences.questions), option_rows(plan)
+    if options and options.repeats_by_session:
+        _offer_in_each_session(plan, preferences, options)
     if count:
         remark = f"One {plan.noun('platform')} from each question: {some(preferences.questions)}."
         plan.append("item_rules", {"tag": preferences.questions, "max": 1}, remark)
     elif options and (session := plan.take_one(options, "session")):
-        if repeats_by_session(options):
-            _offer_in_each_session(plan, preferences, options, session)
         if not _has_place_in_each(plan, preferences, options.sheet, session):
             return
         count, plan.keys["platforms"]["tags"] = len(session.names), [session.ref]
@@ -197,24 +132,39 @@ def add_sessions(plan: Plan, preferences: Preferences) -> None:
         plan.takes_several = True
 
 
-def _offer_in_each_session(
-    plan: Plan, preferences: Preferences, options: TableRoles, session: Field
-) -> None:
-    """Each row is an option of its own, and a choice holds for all the rows of its name."""
-    ids = options.ids("platform")
+def _offer_in_each_session(plan: Plan, preferences: Preferences, options: TableRoles) -> None:
+    """Each row is an option. A choice holds in its question's session, or else in them all."""
+    ids, session = options.ids("platform"), plan.take(options, "session")[0]
     plan.keys["platforms"]["id"] = options.sheet.ids([*ids.fields, session]).ref
     rows = list(zip(ids.column.texts(), session.column.texts(), strict=True))
     preferences.offered_as |= {f"{name} {when}": name for name, when in rows if name}
-    is_full = len(rows) == len(ids.names) * len(session.texts)
+    is_full = len(rows) == len(ids.names) * len(session.texts) or bool(preferences.questions)
     tables = []
     for edges in preferences.tables:
-        for when in session.texts:
+        for when in [_session_of(edges["tag"], session)] if "tag" in edges else session.texts:
             renamed = {
                 text: f"{name} {when}"
                 for text, name in (edges.get("rename", {}) | {"*": "*"}).items()
             }
             tables.append(edges | {"rename": renamed} | ({} if is_full else {"unknown": "skip"}))
     preferences.tables = tables
+
+
+def _session_of(question: str, session: Field) -> str:
+    """The two may be spelt differently, as `Mon` and `Monday` are, or `Block 1` and `1`."""
+    matches, key = match_names([question], session), loose_key(question)
+    found = [text for text in session.texts if loose_key(text) == key] or [
+        *matches.renamed.values()
+    ]
+    found = found or [
+        text
+        for text in session.texts
+        if key.startswith(loose_key(text)) or loose_key(text).startswith(key)
+    ]
+    if len(found) != 1:
+        message = f"A question is for {quoted(question)}, and {session} has {some(session.texts)}."
+        raise refusal(message, "Name each session as the form's headings do.")
+    return found[0]
 
 
 def _has_place_in_each(plan: Plan, preferences: Preferences, sheet: Sheet, session: Field) -> bool:

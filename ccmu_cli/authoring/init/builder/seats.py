@@ -10,8 +10,9 @@ import numpy as np
 from ccmu_cli.authoring.init.builder.edges.tables import Preferences
 from ccmu_cli.authoring.init.builder.plan import Plan
 from ccmu_cli.authoring.init.reading import TableRoles
+from ccmu_cli.authoring.init.request import refusal
 from ccmu_cli.authoring.init.scales.cells import COUNT_RANGE
-from ccmu_cli.authoring.init.sheets.lexicon import LEVELS, level_of, noun_in
+from ccmu_cli.authoring.init.sheets.lexicon import LEVELS, level_of, noun_in, words_of
 from ccmu_cli.authoring.init.sheets.rows import RowIds
 from ccmu_cli.authoring.init.sheets.sheet import Field, headings, some
 from ccmu_cli.files.tables.column import loose_key
@@ -42,9 +43,22 @@ def add_listed(plan: Plan, table: TableRoles, preferences: Preferences) -> None:
     if are_plain and not preferences.offered_as and not unlisted:
         _refer_to_table(plan, table, seats, least)
         return
+    if table.repeats_by_session:
+        message = f"{table.sheet} has a row for each session, and limits that are no plain counts."
+        raise refusal(message, f"Leave only a whole number under {headings(seats + least)}.")
+    if ids.repeats and seats and not table.lists_pairs:
+        text = f"{table.sheet} lists {some(ids.repeated())} more than once, so the seats add up."
+        plan.interview.doubt(f"{text} If a column says when each runs, give it the role session.")
     limits = _copied_limits(plan, table, seats, least)
     names = preferences.offered_as or {name: name for name in [*ids.texts, *unlisted]}
     entries = {name: limits.get(loose_key(base), {}) for name, base in names.items()}
+    plan.listed_as = dict(names)
+    for tag in preferences.questions:
+        # Seats with a column for each question do not add up.
+        if own := [one for one in seats if f" {words_of(tag)} " in f" {words_of(one.heading)} "]:
+            limits = _copied_limits(plan, table, own, least)
+            for name in (name for name in names if name.endswith(f" ({tag})")):
+                entries[name] = limits.get(loose_key(names[name]), {})
     write_inline(
         plan, entries, f"They are copied here, so run init again if {table.sheet} changes."
     )
@@ -88,7 +102,7 @@ def _refer_to_table(plan: Plan, table: TableRoles, seats: list[Field], least: li
     plan.put("platforms", keys)
     if table.lists_pairs:
         keys["repeats"] = "first"
-    elif ids.repeats and not repeats_by_session(table):
+    elif ids.repeats and not table.repeats_by_session:
         keys["repeats"] = _settle_repeats(plan, ids, seats)
         plan.seats |= {0} if plan.seats and keys["repeats"] == "sum" else set()
         if keys["repeats"] == "copies":
@@ -99,13 +113,6 @@ def _refer_to_table(plan: Plan, table: TableRoles, seats: list[Field], least: li
             plan.remark("platforms", f"Those with {some(marks)} in {one} take nobody.")
     if _may_close(plan, sum(float(np.nansum(one.numbers)) for one in least)):
         keys.setdefault("each", {})["or_none"] = True
-
-
-def repeats_by_session(table: TableRoles) -> bool:
-    """Whether an option has a row for each session in which it runs."""
-    ids = table.ids("platform")
-    whole = table.sheet.ids(ids.fields + table.columns("session")[:1])
-    return ids.repeats > 0 and not whole.repeats
 
 
 def _settle_repeats(plan: Plan, ids: RowIds, seats: list[Field]) -> str:
@@ -178,7 +185,7 @@ def _may_close(plan: Plan, least_in_all: float) -> bool:
         "must-run": f"every {noun} must run",
     }
     are_too_few = least_in_all > len(plan.people) * (plan.request.takes or 1)
-    default = "may-close" if are_too_few else "must-run"
+    default = "may-close" if are_too_few or plan.reading.having("pool-open") else "must-run"
     text = f"A table gives minimums. It is assumed that {options[default]}."
     if plan.interview.ask("minimum", text, options, default) == "must-run":
         return False

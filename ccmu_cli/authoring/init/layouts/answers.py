@@ -127,9 +127,9 @@ def answers_in(one: Field, others: Sequence[Sheet], is_alone: bool = False) -> A
     return Answers(one)
 
 
-def best_split(one: Field, names: set[str]) -> Answers:
+def best_split(one: Field, names: set[str], separators: str = ";,|\n/& ") -> Answers:
     """With the separator, if any, under which the most parts are among the names."""
-    marks = [mark for mark in ";,|\n/& " if any(mark in text for text in one.texts[:200])]
+    marks = [mark for mark in separators if any(mark in text for text in one.texts[:200])]
     splits = [Answers(one, mark) for mark in (None, *marks)]
     return max(splits, key=lambda split: share(split.vocabulary, names))
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any, cast
 
 from ccmu_cli.authoring.init.command import role_flags
 from ccmu_cli.authoring.init.interview import Interview
+from ccmu_cli.authoring.init.layouts.person_names import people_by_name
 from ccmu_cli.authoring.init.layouts.sides import Sides
 from ccmu_cli.authoring.init.propose.features import Clues
 from ccmu_cli.authoring.init.propose.links import option_table, propose_needs
@@ -60,8 +62,9 @@ class _Scorer:
     ) -> None:
         self.table, self.interview = table, interview
         self.roles: dict[Role, dict[str, Any]] = cast(Any, weights()[side])
+        people = cache(partial(people_by_name, reading, sides.people.texts))
         self.clues = {
-            one: Clues(one, table, sides, interview.request, bool(reading.preferences))
+            one: Clues(one, table, sides, interview.request, bool(reading.preferences), people)
             for one in table.free[:_MOST_COLUMNS]
         }
 
@@ -81,7 +84,7 @@ class _Scorer:
                 continue
             scores = {one: score for one, score in self.scores(role).items() if score >= _LIKELY}
             ranked = sorted(scores, key=scores.__getitem__, reverse=True)
-            for one in ranked[:1] if is_single else ranked:
+            for one in ranked[:1] if is_single else scores:
                 self.table.roles[one] = self._settled(role, one, scores[one])
             if is_single and ranked[1:]:
                 self._doubt_rivals(role, ranked[0], ranked[1:], scores)
@@ -91,6 +94,9 @@ class _Scorer:
         interview, sheet = self.interview, self.table.sheet
         if role in _HARD_RULES:
             answer = interview.answer("partners")
+            if one.says("firm") and not answer:
+                text = f"In {sheet}, {one} is read as a wish, which may go unmet. For a hard rule"
+                interview.doubt_role(text, role_flags(_HARD_RULES[role], sheet, [one]))
             return _HARD_RULES[role] if answer == "yes" else "ignore" if answer else role
         text = f"In {sheet}, {one} is read as {_MEANINGS.get(role, role)}"
         if role in ("seats", "takes") and (score < _SURE or interview.answer(role)):
@@ -107,8 +113,11 @@ class _Scorer:
         if rivals := [one for one in rivals if scores[one] > _SURE or scores[one] == scores[best]]:
             sheet = self.table.sheet
             text = f"In {sheet}, {best} has the role {role}, and {headings(rivals)} is not used"
+            if role == "seats" and all(one.says("when", "session") for one in [best, *rivals]):
+                flags = role_flags(role, sheet, [best, *rivals])
+                text += f". If each is for its own question of the form, give {flags}"
             self.interview.doubt_role(
-                f"{text}. If that is wrong", role_flags(role, sheet, rivals[:1])
+                f"{text}. To use that instead", role_flags(role, sheet, rivals[:1])
             )
             self.table.give("ignore", rivals)
 
@@ -141,6 +150,14 @@ class _Scorer:
     def _offers(self, role: Role, columns: list[Field]) -> Iterator[str]:
         """Says what each flag would mean, since the cells of a wish and of a ban look alike."""
         sheet = self.table.sheet
+        if role in ("merit", "merit-rank") and self.table.lists_people:
+            yield from self._merit_offers(columns)
+            return
+        if role == "together" and not any(one.kind == "number" for one in columns):
+            wish: Role = "avoid" if columns[0].says("apart", "ban") else "friend"
+            yield f"For a wish, give {role_flags(wish, sheet, columns)}."
+            yield f"For a hard rule, give {role_flags(_HARD_RULES[wish], sheet, columns)}."
+            return
         if role not in ("choice", "forbidden", "pinned") or not self.table.lists_people:
             yield f"If it does, give its role, as in {role_flags(role, sheet, columns)}."
             return
@@ -154,6 +171,14 @@ class _Scorer:
             yield f"If it says {_MEANINGS[other]}, give {role_flags(other, sheet, columns)}."
         if self.table.layout or not others:
             yield f"If it holds preferences, give {self._as_more_preferences(columns)}."
+
+    def _merit_offers(self, columns: list[Field]) -> Iterator[str]:
+        """Both directions, since a priority of 1 may be the first or the last."""
+        for one in columns:
+            highest = "the highest goes" if one.kind == "number" else f"{one} says who goes"
+            yield f"If {highest} first, give {role_flags('merit', self.table.sheet, [one])}."
+            if one.kind == "number":
+                yield f"If 1 does, give {role_flags('merit-rank', self.table.sheet, [one])}."
 
     def _as_more_preferences(self, columns: list[Field]) -> str:
         """Flags that keep the preferences in use, and put no stray column ahead of them."""

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ccmu_cli.authoring.init.layouts.answers import Answers, best_split, is_answer
+from ccmu_cli.authoring.init.layouts.person_names import split_people
 from ccmu_cli.authoring.init.layouts.sides import Sides
 from ccmu_cli.authoring.init.reading import TableRoles
 from ccmu_cli.authoring.init.request import Request
@@ -37,6 +38,8 @@ class Clues:
     sides: Sides
     request: Request
     has_preferences: bool
+    find_people: Callable[[], dict[str, set[str]]]
+    """The ids of those who answer to each name. Only some columns need it."""
 
     def holds(self, feature: str) -> bool:
         if feature in FEATURES:
@@ -49,17 +52,18 @@ class Clues:
 
     @cached_property
     def as_people(self) -> Answers:
-        return best_split(self.column, self.people)
+        return split_people(self.column, self.find_people())
 
     @cached_property
-    def people(self) -> set[str]:
-        """People may name each other by their addresses."""
-        addresses = [
-            one.names
-            for one in self.table.sheet.all_fields[:20]
-            if one.kind == "email" and one.is_unique
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each row's person, with each one that the cell can only mean."""
+        rows = zip(self.table.ids("item").column.texts(), self.as_people.rows, strict=False)
+        return [
+            (loose_key(own), loose_key(min(found)))
+            for own, names in rows
+            for name in names
+            if len(found := self.find_people().get(name, ())) == 1
         ]
-        return self.sides.people.names.union(*addresses)
 
 
 def _holds_counts(one: Field) -> bool:
@@ -174,21 +178,19 @@ def _names_other_people(clues: Clues) -> bool:
         return False
     if one.kind == "number" and not one.says("partner", "apart"):
         return False
-    own = map(loose_key, clues.table.ids("item").column.texts())
-    to_self = sum(row == [name] for row, name in zip(clues.as_people.rows, own, strict=False))
-    return share(clues.as_people.vocabulary, clues.people) >= 0.5 and to_self <= 0.5 * one.filled
+    if share(clues.as_people.vocabulary, clues.find_people()) < 0.5:
+        return False
+    return 2 * sum(own == other for own, other in clues.pairs) <= len(clues.pairs)
 
 
 def _is_mutual(clues: Clues) -> bool:
-    own = map(loose_key, clues.table.ids("item").column.texts())
-    rows = zip(own, clues.as_people.rows, strict=False)
-    pairs = {(name, other) for name, row in rows for other in row if other != name}
+    pairs = {(own, other) for own, other in clues.pairs if own != other}
     return bool(pairs) and sum((b, a) in pairs for a, b in pairs) >= 0.6 * len(pairs)
 
 
-def _asks_who_to_avoid(clues: Clues) -> bool:
+def asks_who_to_avoid(one: Field) -> bool:
     """The "not" of a remark after the question, as in "(not guaranteed)", does not count."""
-    return says(re.split(r"[(?]|\. ", clues.column.heading)[0], "apart", "ban")
+    return says(re.split(r"[(?]|\. ", one.heading)[0], "apart", "ban")
 
 
 def _is_headed_as_group(clues: Clues) -> bool:
@@ -207,7 +209,14 @@ def _is_trait(clues: Clues) -> bool:
         return False
     is_amount = one.kind == "number" and not one.is_counter and np.nanmax(one.figures) < 10_000
     is_label = one.kind != "time" and len(one.names) <= min(clues.table.sheet.rows / 2, 12)
-    return len(one.texts) > 1 and bool(is_amount or is_label)
+    return len(one.column.values) > 1 and bool(is_amount or is_label)
+
+
+def _is_filled_or_marks(clues: Clues) -> bool:
+    """A class list marks a need with a short label, such as `Y`, and leaves the rest empty."""
+    one = clues.column
+    are_marks = len(one.names) <= min(4, one.filled / 2) and max(map(len, one.texts)) <= 12
+    return 2 * one.filled > clues.table.sheet.rows or (are_marks and not clues.has_preferences)
 
 
 def _continues_choices(clues: Clues) -> bool:
@@ -272,7 +281,7 @@ FEATURES: dict[str, Callable[[Clues], object]] = {
         and not (c.column.figures > 1).any()
     ),
     "is full": lambda c: c.column.filled == c.table.sheet.rows,
-    "is mostly filled": lambda c: 2 * c.column.filled > c.table.sheet.rows,
+    "is mostly filled, or marks a few": _is_filled_or_marks,
     "few rows are filled": lambda c: 2 * c.column.filled <= c.table.sheet.rows,
     "heading is long": lambda c: len(c.column.heading) > 40,
     "heading names a host": lambda c: noun_in(c.column.heading, "hosts"),
@@ -282,7 +291,7 @@ FEATURES: dict[str, Callable[[Clues], object]] = {
         and c.column.says("measure", "id", "group", "score")
     ),
     "heading counts options": _counts_options,
-    "heading asks who to avoid": _asks_who_to_avoid,
+    "heading asks who to avoid": lambda c: asks_who_to_avoid(c.column),
     "is the only count that could be seats": _is_only_count,
     "stands alone beside the names": _stands_alone,
     "numbers the rows": lambda c: c.column.is_counter and c.table.sheet.rows > 3,
@@ -297,13 +306,14 @@ FEATURES: dict[str, Callable[[Clues], object]] = {
     "the table says how many each takes": lambda c: c.table.has("takes"),
     "names options": _names_options,
     "names people": lambda c: (
-        c.column.kind == "text" and share(c.as_people.vocabulary, c.people) > 0.6
+        c.column.kind == "text" and share(c.as_people.vocabulary, c.find_people()) > 0.6
     ),
     "names other people": _names_other_people,
     "the naming is mutual": _is_mutual,
     "is the only link to the options": lambda c: (
         not c.has_preferences and not c.request.wants_teams
     ),
+    "there are preferences": lambda c: c.has_preferences,
     "teams are asked for": lambda c: c.request.wants_teams,
     "is headed as a group": _is_headed_as_group,
     "is a trait, and there are no preferences": _is_trait,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ccmu_cli.authoring.init.command import role_flags
@@ -10,6 +11,7 @@ from ccmu_cli.authoring.init.roles import IDS
 from ccmu_cli.authoring.init.sheets.lexicon import is_only, noun_in, words_of
 from ccmu_cli.authoring.init.sheets.rows import RowIds
 from ccmu_cli.authoring.init.sheets.sheet import Field, Sheet, share, some
+from ccmu_cli.files.tables.column import loose_key
 
 
 def _is_name(one: Field) -> bool:
@@ -109,7 +111,10 @@ def _doubt_shared_address(best: RowIds, official: list[RowIds], interview: Inter
     for ids in official:
         is_telling = ids.fields[0].kind == "email" or ids.repeats < 4
         if ids.repeats and not ids.gaps and is_telling and "number of" not in words_of(ids.heading):
-            text = f"In {best.sheet}, {ids} repeats under different names: {some(ids.repeated())}"
+            pairs = zip(ids.column.texts(), map(loose_key, best.column.texts()), strict=True)
+            names = Counter(text for text, _ in dict.fromkeys(pairs))
+            shared = [text for text in names if names[text] > 1] or ids.repeated()
+            text = f"In {best.sheet}, {ids} repeats under different names: {some(shared)}"
             flags = role_flags("item", best.sheet, ids.fields)
             interview.doubt_role(f"{text}. Each name counts. If they are one person", flags)
             return
@@ -122,8 +127,12 @@ def _settle_repeats(
     sheet = best.sheet
     if official:
         fewest = min(official, key=lambda ids: ids.repeats)
-        is_same = fewest.repeats == best.repeats == sheet.ids(fewest.fields + best.fields).repeats
-        return best if is_same else fewest
+        both = sheet.ids(best.fields + fewest.fields)
+        if fewest.repeats == both.repeats:
+            return best if both.repeats == best.repeats else fewest
+        # Siblings share a parent's address, and to merge them would cost one a place.
+        _doubt_shared_address(best, [fewest], interview)
+        return best if both.repeats == best.repeats else both
     counter = next((one for one in free if one.is_unique and one.says("id")), None)
     counter = counter or next((one for one in free if one.is_counter), None)
     # A form numbers its answers, and one person may send several.

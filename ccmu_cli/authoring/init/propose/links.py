@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from itertools import permutations
 
 from ccmu_cli.authoring.init.command import role_flags
 from ccmu_cli.authoring.init.interview import Interview
-from ccmu_cli.authoring.init.layouts.answers import best_split, is_answer, split_alike
+from ccmu_cli.authoring.init.layouts.answers import best_split, is_answer, names_by_row, split_alike
+from ccmu_cli.authoring.init.layouts.person_names import people_by_name, split_people
 from ccmu_cli.authoring.init.layouts.sides import Sides
 from ccmu_cli.authoring.init.propose.direction import value_role
+from ccmu_cli.authoring.init.propose.features import asks_who_to_avoid
 from ccmu_cli.authoring.init.reading import Reading, TableRoles
 from ccmu_cli.authoring.init.request import Request
 from ccmu_cli.authoring.init.roles import Role
 from ccmu_cli.authoring.init.scales.ratings import pair_ratings
 from ccmu_cli.authoring.init.sheets.lexicon import noun_in, says, words_of
 from ccmu_cli.authoring.init.sheets.sheet import Field, Sheet, headings, share
+from ccmu_cli.files.tables.column import loose_key
 
 _POOL_LIMITS: tuple[Role, ...] = ("pool-seats", "pool-open")
 _RULES: tuple[Role, ...] = ("forbidden", "pinned")
@@ -74,18 +78,31 @@ def _limit_role(limit: Field, sides: Sides) -> Role:
 def propose_pair_tables(reading: Reading, sides: Sides, interview: Interview) -> None:
     """A further list of pairs bans them, pins them, rates people, or names people twice."""
     for table in reading.tables:
+        if table.sheet.is_form and not table.is_used and not reading.preferences:
+            _propose_friends(table, people_by_name(reading, sides.people.texts))
         columns = [one for one in table.sheet.all_fields if table.roles.get(one) != "ignore"]
         columns = [one for one in columns if one.filled]
         is_open = all(role in ("item", "ignore", *_RULES) for role in table.roles.values())
         is_open &= not table.sheet.export
         is_taken = table in reading.preferences or table in reading.rosters or table.lists_pairs
-        if is_open and not is_taken and 2 <= len(columns) <= 6 and not table.sheet.has_seats:
-            _propose_pairs(table, columns, sides, interview)
+        is_open &= not is_taken and 2 <= len(columns) <= 6 and not table.sheet.has_seats
+        if is_open and not _propose_pairs(table, columns, sides, interview):
+            _doubt_sets(table, columns, people_by_name(reading, sides.people.texts), interview)
+
+
+def _propose_friends(table: TableRoles, people: dict[str, set[str]]) -> None:
+    """A form beside the class list may ask only who people would like to be with."""
+    named = [one for one in table.free if share(split_people(one, people).vocabulary, people) > 0.5]
+    wishes = [one for one in named if one.says("partner", "apart", "ban")]
+    if wishes and (own := [one for one in named if one not in wishes]):
+        table.give("item", [max(own, key=lambda one: share(one.names, people))])
+        table.roles |= {one: "avoid" if asks_who_to_avoid(one) else "friend" for one in wishes}
 
 
 def _propose_pairs(
     table: TableRoles, columns: list[Field], sides: Sides, interview: Interview
-) -> None:
+) -> bool:
+    """Returns whether the table pairs people with options."""
     people, options = sides.people.names, sides.options.names
     parts = {one: best_split(one, people | options).vocabulary for one in columns}
 
@@ -101,7 +118,7 @@ def _propose_pairs(
         table.roles.setdefault(item, "item")
         table.roles.setdefault(platform, "platform")
     elif fit((item, platform)) < 0.6 or _are_alike(item, platform):
-        _doubt_sets(table, [one for one in columns if share(parts[one], people) > 0.8], interview)
+        return False
     elif values := [one for one in rest if one.kind == "number" and len(one.texts) > 1]:
         if rates_people(table.sheet, values[-1].heading, sides):
             ratings = pair_ratings(table.sheet, item, platform, values[-1])
@@ -110,6 +127,7 @@ def _propose_pairs(
             table.roles |= {item: "item", platform: "platform", values[-1]: role}
     else:
         _ask_about_pairs(table, item, platform, rest, interview)
+    return True
 
 
 def _are_alike(first: Field, second: Field) -> bool:
@@ -124,9 +142,17 @@ def rates_people(sheet: Sheet, heading: str, sides: Sides) -> bool:
     return bool(is_theirs) and not noun_in(sides.people.heading, "work")
 
 
-def _doubt_sets(table: TableRoles, named: list[Field], interview: Interview) -> None:
+def _doubt_sets(
+    table: TableRoles, columns: list[Field], people: dict[str, set[str]], interview: Interview
+) -> None:
     """A guess never ties people together or apart, but it says how to."""
-    if len(named) < 2 or table.is_used:
+    # Small counts would match a column that only numbers the people.
+    ids = {loose_key(name) for names in people.values() for name in names}
+    columns = [one for one in columns if one.kind != "number" or share(one.names, ids) > 0.8]
+    splits = [split_people(one, people) for one in columns]
+    splits = [split for split in splits if share(split.vocabulary, people) > 0.8]
+    named, rows = [split.field for split in splits], names_by_row(splits)
+    if len(named) < 2 or table.is_used or _is_one_person_a_row(rows, people):
         return
     words = " ".join([table.sheet.title, *(one.heading for one in named)])
     role: Role = "apart" if says(words, "apart", "ban") else "together"
@@ -137,6 +163,12 @@ def _doubt_sets(table: TableRoles, named: list[Field], interview: Interview) -> 
     flags = role_flags(role, table.sheet, named)
     interview.doubt_role(f"{text}. If those of each row must be {role}", flags)
     table.give("ignore", table.free)
+
+
+def _is_one_person_a_row(rows: list[list[str]], people: dict[str, set[str]]) -> bool:
+    """As in a roster, which has each one's name and address."""
+    owners = [[people[name] for name in row if name in people] for row in rows]
+    return 2 * sum(len(row) > 1 and bool(set.intersection(*row)) for row in owners) > len(rows)
 
 
 def _ask_about_pairs(
@@ -188,6 +220,8 @@ def _label_fit(own: Field, other: Field) -> float:
 def propose_needs(reading: Reading, people: TableRoles, interview: Interview) -> None:
     """What people have, and what options ask for. With no preferences, only that joins them."""
     options = option_table(reading)
+    if options is not None and interview.answer("eligible") != "no":
+        _propose_age_limits(people, options)
     if options is None or (people.has("has") and options.has("needs-all", "needs-one")):
         return
     needs = options.columns("needs-all", "needs-one")
@@ -213,6 +247,20 @@ def propose_needs(reading: Reading, people: TableRoles, interview: Interview) ->
         people.give("ignore", [own] * own.says("choice"))
         # Otherwise the next such pair would be a new doubt of the printed command.
         propose_needs(reading, people, interview)
+
+
+def _propose_age_limits(people: TableRoles, options: TableRoles) -> None:
+    """Such as `Min year` or `Ages`, where the people have a `Year` or an `Age`."""
+    for limit in options.free[:40]:
+        is_range = any(re.search(r"\d ?[-–+]", text) for text in limit.texts[:40])
+        if (
+            limit.says("age")
+            and (limit.says("least", "seats") or is_range)
+            and limit.kind != "time"
+        ):
+            own = [one for one in people.columns("has") + people.free if one.is_named_in(limit)]
+            people.give("has", own[:1])
+            options.give("needs-all", [limit] if own else [])
 
 
 def _is_rule(own: Field, other: Field, reading: Reading, interview: Interview) -> bool:

@@ -49,9 +49,11 @@ def _row_ids(table: TableRoles, interview: Interview) -> RowIds:
 
 
 def propose_team_roster(reading: Reading, interview: Interview) -> RowIds:
-    def fit(table: TableRoles) -> tuple[bool, int, int]:
+    def fit(table: TableRoles) -> tuple[bool, int, float]:
         is_told = table in reading.rosters or table.has(*PERSON_FACTS)
-        return is_told, len(balanced_in(table.sheet, interview)), table.sheet.rows
+        # Some people send a form twice, so its rows count for a little less.
+        rows = table.sheet.rows * (0.8 if table.sheet.is_form else 1)
+        return is_told, len(balanced_in(table.sheet, interview)), rows
 
     table = max(reading.tables, key=fit)
     ids = _row_ids(table, interview)
@@ -70,6 +72,10 @@ def propose_two_lists(
     ids = {table: _row_ids(table, interview.aside()) for table in tables}
     options = max(tables, key=lambda table: _signs_of_options(table, ids[table]))
     tables.remove(options)
+    # A class has a teacher too, whose name would suit a person better.
+    places = [one for one in options.free[:1] if one.is_unique and noun_in(one.heading, "places")]
+    if places and not options.has("platform") and places[0].kind == "text":
+        ids[options] = options.sheet.ids(places)
     people = max(tables, key=lambda table: (table.has("item"), len(ids[table].names)))
     is_linked = shared_labels(_beside(people, ids[people]), _beside(options, ids[options]))
     is_list = options.lists_options or options.sheet.has_seats

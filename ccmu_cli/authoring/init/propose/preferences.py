@@ -14,9 +14,9 @@ from ccmu_cli.authoring.init.reading import MERITS, Reading, TableRoles
 from ccmu_cli.authoring.init.request import refusal
 from ccmu_cli.authoring.init.roles import PREFERENCES, VALUES
 from ccmu_cli.authoring.init.sheets.lexicon import noun_in, numbered, says
-from ccmu_cli.authoring.init.sheets.sheet import Sheet, column_letters, share
+from ccmu_cli.authoring.init.sheets.sheet import Sheet, share
 from ccmu_cli.model.errors import Fault, InvalidInputError
-from ccmu_cli.model.phrases import listing, quoted
+from ccmu_cli.model.phrases import column_letters, listing, quoted
 
 _CLOSE = 1.5
 """A rival within this many points of the best reading is a doubt."""
@@ -31,7 +31,7 @@ _HOW_TO_TELL = (
     "Name the columns that hold them: --role choice=COLUMN for names of options, or --role "
     "rank=, score= or cost= for numbers, as in --role 'rank=columns D-H'. --sheet, --header and "
     "--skip-rows say where the table is. To split a list of people into teams, add --teams or "
-    "--team-size."
+    "--team-size. To draw N of them by lot, add --panel N."
 )
 
 

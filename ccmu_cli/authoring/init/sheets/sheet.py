@@ -14,14 +14,14 @@ import numpy as np
 
 from ccmu_cli.authoring.init.interview import Interview
 from ccmu_cli.authoring.init.roles import IDS, PREFERENCES, Export, Role
-from ccmu_cli.authoring.init.sheets.lexicon import is_blank, is_error, noun_in, says
+from ccmu_cli.authoring.init.sheets.lexicon import is_blank, is_error, noun_in, says, words_of
 from ccmu_cli.authoring.init.sheets.rows import RowIds
 from ccmu_cli.files.numbers import read_numbers, read_times
 from ccmu_cli.files.tables.column import Column, joined, loose_key
 from ccmu_cli.files.tables.header import heading_key
 from ccmu_cli.files.tables.table import Table
 from ccmu_cli.model.arrays import Floats
-from ccmu_cli.model.phrases import listing, quoted
+from ccmu_cli.model.phrases import column_letters, listing, quoted
 
 Kind = Literal["empty", "number", "time", "email", "text"]
 
@@ -66,14 +66,6 @@ def numbers_of(texts: Sequence[str]) -> Floats:
     return numbers
 
 
-def column_letters(number: int) -> str:
-    letters = ""
-    while number:
-        number, last = divmod(number - 1, 26)
-        letters = chr(65 + last) + letters
-    return letters
-
-
 def keys_of(texts: Iterable[str]) -> set[str]:
     return set(map(loose_key, texts)) - {""}
 
@@ -109,6 +101,11 @@ class Field:
 
     def says(self, *concepts: str) -> bool:
         return says(self.heading, *concepts)
+
+    def is_named_in(self, other: Field) -> bool:
+        """As `Year group` is in `Min year`, or `Age` in `Ages`."""
+        own, theirs = (words_of(one.heading).split() for one in (self, other))
+        return bool(own) and own[0].rstrip("s") in (word.rstrip("s") for word in theirs)
 
     @cached_property
     def cells(self) -> list[str]:

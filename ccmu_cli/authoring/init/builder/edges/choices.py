@@ -45,12 +45,13 @@ def read_choices(plan: Plan, table: TableRoles) -> Preferences:
     rankings, tags = _rankings(choices_of(table, lists), sheet, interview)
     shared = row_keys(ids, columns, interview) | {"layout": "ranked", side: ids.ref}
     offers = Counter(name for one in rankings for name in _vocabulary(one))
+    has_session_rows = any(other.repeats_by_session for other in plan.reading.option_lists)
     found, names, accounts = Preferences(questions=tags), [], []
     for ranking, tag in zip(rankings, tags or [""], strict=True):
         keys, members, account = _ranking_keys(ranking, sheet, interview)
         is_listed = listed_in(_vocabulary(ranking), lists) is not None
         own = _clean_names(keys, members, sheet, is_listed or table.lists_options, interview)
-        if max(offers.values(), default=0) > 1:
+        if max(offers.values(), default=0) > 1 and not has_session_rows:
             renamed = keys.get("rename", {}) | {"*": "*"}
             keys["rename"] = {text: f"{name} ({tag})" for text, name in renamed.items()}
             found.offered_as |= {f"{name} ({tag})": name for name in own}

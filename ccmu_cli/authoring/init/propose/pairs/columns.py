@@ -248,6 +248,7 @@ def _evidence(
     varying = [one for one in rest if not any(follows(one, side) for side in pair)]
     is_listed = any(listed_in(one.texts, others) for one in pair if len(one.texts) < 20_000)
     is_in_grid = is_wide and not nouns and any(_is_one_of_a_grid(one, sheet) for one in pair)
+    halves = [one for one in sheet.fields if one.says("part_of_name") and one.says("name")]
     is_label = any(
         is_only(one.heading, "group") and (not noun_in(one.heading, *NOUNS) or other.is_unique)
         for one, other in (pair, pair[::-1])
@@ -266,6 +267,7 @@ def _evidence(
         ),
         "an id only counts the other's rows": bool(rest) and _is_counting(*pair),
         "an id only describes people": is_label and (is_wide or any(one.is_unique for one in pair)),
+        "an id is half of a name": len(halves) > 1 and any(one in halves for one in pair),
         "the ids stand to the right": sum(one.number for one in pair),
         "each row has an id of its own": has_own_id and not (len(nouns) == 2 and is_scored),
         "other columns vary from pair to pair": min(
