@@ -33,8 +33,8 @@ _FIRST_LOOK = 0.2
 """The share of the time limit after which an unproven most utility is first put to use."""
 _ROUNDING = 1e-12
 _SHORT_OF_THE_AIM = (
-    "The list falls short of the share of the most utility that the file's threshold asks of "
-    "solve. That breaks no rule. To hold the list to it, give --threshold."
+    "The list has less utility than the file's threshold asks for. That breaks no rule in a list "
+    "edited by hand, so its own total is used as the threshold. To enforce one, give --threshold."
 )
 
 
