@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ Rows = Iterable[Sequence[Any]]
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CHARACTERS, _EXCEL_BREAKS = 2**20, 2**14, 32_767, 1023
 _ROWS_ON_A_PAGE, _WIDEST, _WIDEST_PROSE = 44, 50, 90
+_PORTRAIT_CHARACTERS, _LINE_POINTS, _TALLEST_POINTS = 170, 15, 409
 # XML cannot hold these, and turns a carriage return into a line feed. An underscore is escaped
 # where it would be read as the start of an escape.
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
@@ -98,6 +100,12 @@ def _lay_out(page: Any, sheet: OutputSheet, rows: list[list[Any]], as_text: set[
         widest = _WIDEST_PROSE if sheet.has_prose and column == len(rows[0]) else _WIDEST
         width = max(len(str(value)) for value in values) + 3
         page.column_dimensions[get_column_letter(column)].width = min(width, widest)
+    if sum(one.width for one in page.column_dimensions.values()) > _PORTRAIT_CHARACTERS:
+        page.page_setup.orientation = "landscape"
+    if sheet.has_prose:
+        # LibreOffice does not fit a row to its wrapped text on opening.
+        for number, row in enumerate(rows, 1):
+            page.row_dimensions[number].height = min(_LINE_POINTS * _lines(row), _TALLEST_POINTS)
     for column in as_text:
         page.column_dimensions[get_column_letter(column + 1)].number_format = _TEXT_FORMAT
     if sheet.has_blocks:
@@ -109,12 +117,22 @@ def _lay_out(page: Any, sheet: OutputSheet, rows: list[list[Any]], as_text: set[
                 top = start
 
 
+def _lines(row: list[Any]) -> int:
+    """How many lines a row of prose takes, once its cells are wrapped."""
+    widths = [*[_WIDEST] * (len(row) - 1), _WIDEST_PROSE]
+    return max(
+        sum(len(textwrap.wrap(line, width)) or 1 for line in str(value).split("\n"))
+        for value, width in zip(row, widths, strict=True)
+    )
+
+
 def _fill(page: Any, sheet: OutputSheet, rows: list[list[Any]], as_text: set[int]) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Border, Font, Side
 
     bold, rule = Font(bold=True), Border(top=Side(style="thin"))
     wrapped = Alignment(wrap_text=True, vertical="top")
+    centred = Alignment(horizontal="center")
 
     def cell(value: Any) -> Any:
         written = WriteOnlyCell(page, value)
@@ -134,6 +152,11 @@ def _fill(page: Any, sheet: OutputSheet, rows: list[list[Any]], as_text: set[int
                 written.border = rule
             if sheet.has_prose:
                 written.alignment = wrapped
+        for column, value in enumerate(row if sheet.has_blocks else ()):
+            if isinstance(value, int | float):
+                # At the right, a number would touch the name beside it.
+                cells[column] = cells[column] if is_styled else cell(value)
+                cells[column].alignment = centred
         for column in as_text:
             if isinstance(row[column], str):
                 cells[column].number_format = _TEXT_FORMAT
