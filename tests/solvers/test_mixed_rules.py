@@ -150,6 +150,11 @@ def test_a_limit_on_moves_agrees_with_enumeration(seed):
             assert ccmu.check(instance, result).reasons == []
             letters = ccmu.explain(instance, result, everyone=True).letters
             assert all("nothing" not in letter.losses.values() for letter in letters)
+            possible = {pair for _, _, pairs in allowed for pair in pairs}
+            for letter in letters:
+                for platform, loss in letter.losses.items():
+                    is_possible = (letter.item, platform) in possible
+                    assert loss == "merit" or (loss != "rule") == is_possible
 
 
 @pytest.mark.parametrize(
