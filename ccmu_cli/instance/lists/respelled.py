@@ -14,6 +14,10 @@ from ccmu_cli.model.phrases import listing, quoted
 
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?(e[+-]?\d{1,2})?", re.ASCII)
 _TIME = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?([ap]m)?", re.ASCII)
+_DATES = (
+    re.compile(r"\d\d(?P<year>\d\d)[-/](?P<one>\d\d?)[-/](?P<other>\d\d?)", re.ASCII),
+    re.compile(r"(?P<one>\d\d?)[-/.](?P<other>\d\d?)[-/.](\d\d)?(?P<year>\d\d)", re.ASCII),
+)
 _EXACT_DIGITS = 15
 
 
@@ -25,6 +29,9 @@ def as_value(text: str) -> str:
     if time := _TIME.fullmatch(key):
         hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])
         return f"{hour}:{time[2]}:{time[3] or '00'}"
+    if date := _DATES[0].fullmatch(key) or _DATES[1].fullmatch(key):
+        # The day or the month may come first, so two ids that fit are an error.
+        return f"{date['year']} {sorted([int(date['one']), int(date['other'])])}"
     return key
 
 
