@@ -42,6 +42,7 @@ def write(
     only names and places.
     """
     problem, paths = load(instance), list(map(Path, outputs))
+    edits = outcome.edits if isinstance(outcome, Audit) else []
     if isinstance(outcome, Audit) and _is_for(problem, outcome):
         outcome = as_result(problem, outcome)
     table = None if people is None else Path(people)
@@ -69,7 +70,7 @@ def write(
     elif is_for_reading(paths):
         comparison = price_of_fairness(problem, outcome, time_limit, not has_page(paths), None)
         seat = best_seat(problem, outcome, time_limit, not has_page(paths), None)
-    report = Report(problem, outcome, comparison, seat)
+    report = Report(problem, outcome, comparison, seat, edits=edits)
     return write_outcome(problem, report, paths, table, public=public, waiting=lists)
 
 

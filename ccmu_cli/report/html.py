@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -13,7 +12,7 @@ import numpy as np
 from ccmu_cli.model import phrases
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.frontier import Frontier
-from ccmu_cli.model.problem import NO_LIMIT, Problem, Words
+from ccmu_cli.model.problem import NO_LIMIT, Problem
 from ccmu_cli.report import verdicts
 from ccmu_cli.report.summary import wording
 from ccmu_cli.report.summary.about_items import hardships, short_of_places
@@ -106,14 +105,6 @@ class _Axis:
     def at(self, value: float) -> float:
         share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
         return round(self.start + share * (self.end - self.start), 1)
-
-
-def _heading(problem: Problem) -> str:
-    """The page's title. Without a `name`, "Students and their projects" beats the file name."""
-    words = problem.words
-    if words == Words() or problem.name != Path(problem.file or "").stem:
-        return problem.name
-    return f"{phrases.capitalised(words.items)} and their {words.platforms}"
 
 
 def _charted(report: Report) -> list[Mix]:
@@ -226,6 +217,6 @@ def _render(template: str, values: dict[str, Any]) -> bytes:
         "verdicts": verdicts,
         "words": problem.words,
         "measure": problem.measure,
-        "heading": _heading(problem),
+        "heading": wording.title_of(problem),
     }
     return pages.get_template(template).render(values | shared).encode()

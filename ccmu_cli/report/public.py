@@ -16,6 +16,7 @@ from ccmu_cli.report import records
 from ccmu_cli.report.people import own_table, session_columns, unused_heading
 from ccmu_cli.report.spreadsheets import to_csv
 from ccmu_cli.report.summary.report import NAME_HEADING, Report
+from ccmu_cli.report.summary.wording import title_of
 from ccmu_cli.report.workbook import OutputSheet, Rows, to_xlsx
 
 
@@ -46,6 +47,12 @@ class PublicList:
     rosters: dict[str, list[str]]
     """The labels of the people at each platform that has any."""
 
+    @property
+    def is_by_session(self) -> bool:
+        """Whether the columns for the sessions show every place."""
+        has_all = all(set(person.places) <= set(person.sessions) for person in self.people)
+        return has_all and bool(self.session_headings)
+
 
 def public_list(report: Report) -> PublicList:
     problem, statistics = report.problem, report.statistics
@@ -61,7 +68,7 @@ def public_list(report: Report) -> PublicList:
         people[item].places.append(problem.platforms[platform])
         rosters.setdefault(problem.platforms[platform], []).append(people[item].label)
     return PublicList(
-        problem.name, problem.words, id_heading, list(names), list(sessions), people, rosters
+        title_of(problem), problem.words, id_heading, list(names), list(sessions), people, rosters
     )
 
 

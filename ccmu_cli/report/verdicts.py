@@ -132,7 +132,10 @@ def technical(problem: Problem, result: Result) -> list[tuple[str, str]]:
         )
         if value is not None
     ]
-    utility = f"{measure.text(result.utility, _DIGITS)} ({', '.join(limits) or 'no threshold'})"
+    utility = measure.text(result.utility, _DIGITS)
+    # A given list that falls short of a percentage has its own total as the threshold.
+    if result.method != "given":
+        utility += f" ({', '.join(limits) or 'no threshold'})"
     cost = cost_in_parts(
         result.cost, result.load_cost, result.group_cost, result.pool_cost, result.wish_cost
     )

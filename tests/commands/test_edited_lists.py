@@ -43,6 +43,7 @@ def test_a_swap_gets_its_reports_and_an_overfull_list_names_people(solved, ccmu,
     run = ccmu("validate", "a.yaml", "--solution", file, "-o", "r.html", "--people", "new.csv")
     assert run.code == 0
     assert "Ann Ash: from Kiln (1st choice) to Loom (2nd choice)." in run.out
+    assert "Ann Ash: from Kiln (1st choice) to Loom (2nd choice)." in Path("r.html").read_text()
     assert all(one.lost for one in ccmu_cli.check("a.yaml", file).edits)
     assert "Ann,Ash,Loom,2" in Path("new.csv").read_text()
     assert ccmu_cli.explain("a.yaml", file).utility == 2
@@ -88,7 +89,14 @@ def test_ids_that_look_like_numbers_are_formatted_as_text(tmp_path):
 
 @pytest.mark.parametrize(
     ("platform", "cell"),
-    [("1.10", "1.1"), ("9:30", "09:30:00 AM"), ("13:00", "1:00 PM"), ("Kiln", "kiln")],
+    [
+        ("1.10", "1.1"),
+        ("9:30", "09:30:00 AM"),
+        ("13:00", "1:00 PM"),
+        ("Kiln", "kiln"),
+        ("2025-01-05", "5.1.2025"),
+        ("2025-01-05", "1/5/25"),
+    ],
 )
 def test_a_respelled_id_is_matched_with_a_warning(write, platform, cell):
     audit = ccmu_cli.check(
@@ -99,6 +107,12 @@ def test_a_respelled_id_is_matched_with_a_warning(write, platform, cell):
         f"'{cell}' is read as '{platform}'.",
         "'7' is read as '007'.",
     ]
+
+
+def test_a_date_that_fits_two_ids_is_refused(write):
+    file = write("l.csv", "Item,Assigned platform\n007,5/1/2025\n")
+    with pytest.raises(ccmu_cli.InvalidInputError, match="any of '2025-01-05' and '2025-05-01'"):
+        ccmu_cli.check(numbered("2025-01-05", "2025-05-01"), file)
 
 
 def test_a_merged_id_and_a_deleted_row_are_pointed_out(write):

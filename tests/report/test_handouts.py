@@ -1,9 +1,12 @@
 """Rooms on the rosters, a column for each session, and sentences that must not mislead."""
 
+import io
+
 import openpyxl
 
 import ccmu_cli
 from ccmu_cli.report.verdicts import verdict
+from ccmu_cli.report.workbook import OutputSheet, to_xlsx
 
 CLUBS = "Club,Day,Room,capacity\nYoga,Mon,Gym,2\nArt,Fri,12,2\n"
 BASE = {"items": ["ana", "bo"], "default_utility": 1, "assign": "most", "threshold": "max"}
@@ -56,3 +59,16 @@ def test_one_place_of_three_and_every_balanced_attribute(ccmu, write, tmp_path):
 def test_a_gap_in_wishes_is_not_called_balance():
     result = ccmu_cli.Result(status="feasible", gap=0.1, wish_cost=-3)
     assert "the cost of who is with whom is within 10%" in verdict(result)[1]
+
+
+def test_a_row_of_prose_is_as_tall_as_its_lines():
+    rows = [("Result", "a"), ("Mix", "word " * 30 + "\nmore")]
+    book = to_xlsx({"overview": OutputSheet(rows, has_prose=True)})
+    heights = openpyxl.load_workbook(io.BytesIO(book)).active.row_dimensions
+    assert heights[2].height == 3 * heights[1].height
+
+
+def test_the_public_page_has_a_column_for_each_session(ccmu, root, tmp_path):
+    ccmu("solve", root / "sample_instances/course-clashes.yaml", "--public", "-o", "a.html")
+    page = (tmp_path / "a.html").read_text("utf-8")
+    assert "<th>Student</th><th>Monday 9</th><th>Tuesday 14</th><th>Friday 11</th></tr>" in page

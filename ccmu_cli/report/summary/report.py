@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ccmu_cli.checks.audit import locate
+from ccmu_cli.checks.audit import Edit, locate
 from ccmu_cli.checks.company import Company, avoided, friends
 from ccmu_cli.model.arrays import Mask
 from ccmu_cli.model.comparison import OFFERS, BestSeat, Comparison
 from ccmu_cli.model.errors import Fault
+from ccmu_cli.model.phrases import listing
 from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.report import verdicts
@@ -25,7 +26,7 @@ from ccmu_cli.report.summary.partners import repeated_partners
 from ccmu_cli.report.summary.statistics import Outcome, Statistics
 from ccmu_cli.rules.stable import is_stable
 
-_ATTRIBUTES, _ATTRIBUTES_FARED = 6, 2
+_ATTRIBUTES, _ATTRIBUTES_FARED, _EDITS = 6, 2, 20
 NAME_HEADING = re.compile(
     r"((student|pupil|child|participant|your)(['’]?s)? ?)?"
     r"((full|first|last|given|family|sur|fore|vor|nach|voor|achter|för|efter) ?)?"
@@ -53,10 +54,11 @@ class Report:
         comparison: Comparison | None = None,
         seat: BestSeat | None = None,
         keep_flags: Sequence[str] = (),
+        edits: Sequence[Edit] = (),
     ) -> None:
         """`keep_flags` are --keep and the other flags that would repeat that run."""
         self.problem, self.result, self._comparison = problem, result, comparison
-        self._seat, self._keep_flags = seat, keep_flags
+        self._seat, self._keep_flags, self._edits = seat, keep_flags, edits
 
     @cached_property
     def statistics(self) -> Statistics:
@@ -129,6 +131,7 @@ class Report:
         ]
         chances = self.chances
         facts = [
+            Fact("Edited", list(self._edited())),
             Fact("Draw", [chances.the_draw()] if chances else []),
             Fact("Chances", list(chances.sentences()) if chances else []),
             Fact("Total", list(about_items.total_cost(statistics))),
@@ -162,6 +165,13 @@ class Report:
             (parts[0].title, [outcome for part in parts for outcome in self.outcomes(part)])
             for parts in list(columns.values())[:_ATTRIBUTES_FARED]
         ]
+
+    def _edited(self) -> Iterator[str]:
+        yield from (edit.message for edit in self._edits[:_EDITS])
+        if len(self._edits) > _EDITS:
+            yield f"And {len(self._edits) - _EDITS:,} more."
+        if losers := [edit.item for edit in self._edits if edit.lost]:
+            yield f"{listing(losers, _EDITS)} lost by it."
 
     def _changes(self) -> Fact:
         if (revision := self.result.revision) is None:

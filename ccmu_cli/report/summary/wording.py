@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 
 from ccmu_cli.model.arrays import Ints
 from ccmu_cli.model.measure import Measure
-from ccmu_cli.model.phrases import counted, number
+from ccmu_cli.model.phrases import capitalised, counted, number
 from ccmu_cli.model.phrases import named as named
 from ccmu_cli.model.phrases import short as short
 from ccmu_cli.model.plurals import plural
+from ccmu_cli.model.problem import Problem, Words
 
 
 def rounded(value: float) -> str:
@@ -57,3 +59,11 @@ def have(count: int, noun: str) -> str:
 
 def are(count: int, noun: str) -> str:
     return f"{counted(count, noun)} {'is' if count == 1 else 'are'}"
+
+
+def title_of(problem: Problem) -> str:
+    """A page's title. Without a `name`, "Students and their projects" beats the file name."""
+    words = problem.words
+    if words == Words() or problem.name != Path(problem.file or "").stem:
+        return problem.name
+    return f"{capitalised(words.items)} and their {words.platforms}"
