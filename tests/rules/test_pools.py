@@ -10,9 +10,11 @@ import ccmu_cli as ccmu
 from benchmarks.rule_growth import ranked_topics, with_one_rule
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.diving import Dive
+from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 from ccmu_cli.solvers.search.strategies.dives import Dives
 from ccmu_cli.solvers.search.strategies.tree import Tree
+from ccmu_cli.solvers.search.whole_model import linear_bound
 from ccmu_cli.solvers.translation.translate import translate
 
 BASE = {
@@ -107,7 +109,7 @@ def test_a_dive_keeps_both_rules_on_open_platforms(seed):
     assert program.allows(Dive(program).run(float("inf")))
 
 
-def test_the_platforms_that_a_dive_leaves_open_are_evened_out():
+def test_the_platforms_that_a_dive_leaves_open_are_evened_out_and_bounded():
     program = translate(ccmu.load(with_one_rule("max_open", 200, 0)), 0).with_threshold(1100)
     search = Search(program, Goal(0, time.monotonic() + 20))
     Dives(search, Tree(search)).start()
@@ -115,6 +117,8 @@ def test_the_platforms_that_a_dive_leaves_open_are_evened_out():
     # 18 of the 24 topics may run, and each group spreads over them as evenly as it can.
     evenest = sum(((size + k) // 18) ** 2 for size in sizes_of_groups.values() for k in range(18))
     assert search.cost == evenest
+    assert relax(program).bound < 0.8 * evenest
+    assert 0.999 * evenest < linear_bound(program, time.monotonic() + 20) <= evenest
 
 
 @pytest.mark.parametrize("seed", range(3))

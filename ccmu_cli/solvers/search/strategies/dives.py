@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 from ccmu_cli.model.arrays import Floats, Mask
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.diving import Dive, conditional_minimums, flags_of
+from ccmu_cli.solvers.lp.linked_model import has_closing_flags
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.lp.rounding import round_assignment
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.search.incumbent import Goal
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
 from ccmu_cli.solvers.search.strategies.tree import Branch
+from ccmu_cli.solvers.search.whole_model import linear_bound
 
 _TIE_BREAK = 1e-3
 """The weight of utility beside the smallest step of a cost."""
@@ -28,8 +31,20 @@ class Dives(Strategy):
     def start(self) -> None:
         """The first dive follows the edges' own costs, or their utility if it must be reached."""
         program = self.program
-        if self.incumbent.best is None or flags_of(program).any():
+        has_flags_to_close = program.market is None and has_closing_flags(program)
+        if self.incumbent.best is None or has_flags_to_close:
             self._dive(self._tie_break() + (0 if program.has_threshold else program.cost))
+        if has_flags_to_close:
+            self._bound_with_closed_platforms()
+
+    def _bound_with_closed_platforms(self) -> None:
+        """The other LPs spread the items over all the platforms, however few may open."""
+        assert self.program.weighted is not None
+        for branch in () if self.program.weighted.has_costs else self.tree.branches:
+            if self.tree.is_open(branch):
+                deadline = time.monotonic() + self.incumbent.seconds_left / 2
+                branch.bound = max(branch.bound, linear_bound(branch.program, deadline))
+                self.tree.update_bound()
 
     def take_turn(self, branch: Branch) -> None:
         """The second follows the weighted LP's solution."""
