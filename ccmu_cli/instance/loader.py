@@ -133,7 +133,7 @@ def _read_settings(source: Source) -> schema.Instance:
     # For a file of a later version, report only that, and not each key that is unknown here.
     if newer := [fault for fault in source.faults.errors if fault.place == "version"]:
         raise InvalidInputError(*newer)
-    fix = "Check it, then delete it from 'unconfirmed'."
+    fix = "Check it. Then run the command that init printed, or delete it from 'unconfirmed'."
     source.faults.warnings += [
         document.at("unconfirmed", row)(doubt, fix) for row, doubt in enumerate(spec.unconfirmed)
     ]

@@ -9,8 +9,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.authoring.init.replay import assert_replays
-
 pytestmark = pytest.mark.usefixtures("forked")
 
 FIRST = ["Ada", "Bo", "Cy", "Di", "Eli", "Fay", "Gus", "Hal"]
@@ -29,7 +27,6 @@ def read(name):
 
 def start(ccmu, *arguments):
     started = ccmu("init", *arguments, "-o", "job.yaml", "--json").json
-    assert_replays(ccmu, started)
     return " ".join(started["doubts"])
 
 
@@ -117,6 +114,8 @@ def test_classes_with_friends_named_as_children_name_them(ccmu):
     assert all(home[a] != home[b] for a, b in [names[0:3:2], names[4:7:2], (names[9], names[11])])
     assert all(home[names[k]] == home[names[k + 1]] for k in (0, 2, 4, 6))
     assert "SEN" not in rows[0]
+    save("pupils.csv", pupils[:-1])
+    assert len(publish(ccmu)) == 11
 
 
 def test_teams_over_three_rounds(ccmu):

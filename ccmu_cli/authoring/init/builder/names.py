@@ -105,6 +105,8 @@ def others_keys(plan: Plan, table: TableRoles, columns: list[Field]) -> dict[str
     keys = {
         "others": table.sheet.ids(columns).ref,
         "separator": separator,
+        # Someone who leaves is still named in other people's rows.
+        "unknown": "skip",
         "ignore": [part for part, found in ids.items() if not found],
         "rename": {part: (separator or "").join(found) for part, found in ids.items() if found},
     }

@@ -119,3 +119,4 @@ def _pin_earlier_rounds(plan: Plan, table: TableRoles, earlier: list[Field]) -> 
     teams: list[dict[str, Any]] = [{"id": team, "capacity": size} for team, size in sizes.items()]
     plan.keys["platforms"] += teams
     plan.put("pinned", pins, f"The teams of {headings(earlier)} are over, and are copied here.")
+    plan.remark("pinned", "If someone leaves, run init again.")
