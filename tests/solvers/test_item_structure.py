@@ -12,8 +12,9 @@ from pytest import approx
 import ccmu_cli as ccmu
 from benchmarks.item_rules import sessions
 from ccmu_cli.checks.certificate import proven_bound
+from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.bundles import BundleWalk, can_be_bundled
-from ccmu_cli.solvers.lp.count_relaxation import solve_over_shortlists
+from ccmu_cli.solvers.lp.count_relaxation import CountRelaxation, rough_prices
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.lp.weighted_relaxation import tighten
 from ccmu_cli.solvers.program.split_items import split_items
@@ -67,7 +68,7 @@ def test_crossing_item_rules_get_the_bound_of_the_whole_lp(seed):
     program = program_of(random.Random(seed), 30, platforms, 490, **keys)
     assert split_items(program) is None
     loose = relax(program)
-    bound = solve_over_shortlists(program, math.inf).bound
+    bound = CountRelaxation(program, rough_prices(program)).solve(math.inf).bound
     assert bound == approx(tighten(program, loose, 1e12).bound)
     assert bound > loose.bound + 0.1
 
@@ -113,3 +114,32 @@ def test_partners_as_one_item_agree_with_enumeration(seed):
 
     assert can_be_bundled(program)
     assert program.allows(BundleWalk(program, 1.0).run(100, least, math.inf))
+
+
+def small_committee(seed):
+    draw = random.Random(seed)
+    seats, seniors = draw.choice([(1, 1), (2, 1), (2, 1), (2, 2)])
+    tags = [[f"at={draw.randrange(6)}"] + ["senior"] * (k % 4 == 0) for k in range(40)]
+    senior_rule = {"tag": "senior", draw.choice(["min", "min", "max"]): seniors}
+    return {
+        "items": [f"i{k}" for k in range(16)],
+        "platforms": [{"id": f"p{k}", "capacity": seats, "tags": tags[k]} for k in range(40)],
+        "edges": [[f"i{i}", f"p{p}", draw.randint(1, 99)] for i in range(16) for p in range(40)],
+        "takes": 3,
+        "assign": "all" if seats > 1 else "most",
+        "threshold": draw.choice(["50%", "97%", "max"]),
+        "costs": {"platform": "x^2"},
+        "item_rules": [senior_rule, {"tag": "at=*", "max": 1}],
+    }
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_dense_path_for_item_rules_agrees_with_the_sparse_one(seed, forked, monkeypatch):
+    instance = small_committee(seed)
+    sparse = ccmu.solve(instance, gap=0)
+    monkeypatch.setattr(sizes, "DENSE_EDGES", 500)
+    monkeypatch.setattr(sizes, "DENSE_THINNING", 0)
+    dense = ccmu.solve(instance, gap=0)
+    assert sparse.status in ("optimal", "infeasible")
+    assert (dense.status, dense.cost, dense.utility) == (sparse.status, sparse.cost, sparse.utility)
+    assert not dense.has_assignment or ccmu.check(instance, dense).reasons == []

@@ -9,7 +9,7 @@ import numpy as np
 from ccmu_cli.model.arrays import Ints, Mask, is_all_zero
 from ccmu_cli.solvers.lp.relaxation import relax
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram
-from ccmu_cli.solvers.search.free_utility import optimal_face
+from ccmu_cli.solvers.program.prices import optimal_face
 
 
 @dataclass(frozen=True)

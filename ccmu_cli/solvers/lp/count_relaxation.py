@@ -9,12 +9,12 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from ccmu_cli.model.arrays import Ints, Mask
+from ccmu_cli.model.arrays import Ints, Mask, no_values
 from ccmu_cli.solvers.lp.pricing.first_prices import dense_prices, first_guess
 from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate, cooled_by_newton
 from ccmu_cli.solvers.lp.pricing.shortlist import first_shortlist, is_dense, shortlist, spare_edges
@@ -23,7 +23,6 @@ from ccmu_cli.solvers.program.cost_steps import CostSteps
 from ccmu_cli.solvers.program.family import Family
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.program.prices import Prices, Response, respond
-from ccmu_cli.solvers.program.weighted import WeightedCounters
 
 _ROUNDS = 12
 _LEVELS_A_LISTING = (1, 12)
@@ -39,80 +38,90 @@ def is_dense_with_counts(program: IntegerProgram) -> bool:
     return weighted is not None and is_dense(program) and bool(weighted.is_plain_count.all())
 
 
-def relax_with_counts(program: IntegerProgram, deadline: float) -> Relaxation | None:
-    """None for any other program, or if the listed edges hold no fractional assignment."""
-    return solve_over_shortlists(program, deadline) if is_dense_with_counts(program) else None
-
-
-def solve_over_shortlists(program: IntegerProgram, deadline: float) -> Relaxation | None:
-    listing, temperature = _first_listing(program)
-    for levels in _LEVELS_A_LISTING:
-        core, prices = listing.core()
-        estimate = cooled_by_newton(core, prices, temperature, levels, _ACCURACY)
-        temperature = estimate.temperature / 3
-        listing.update(estimate.prices, math.inf if levels == 1 else estimate.error)
-
-    best, width = None, estimate.error
-    for _ in range(_ROUNDS):
-        core, prices = listing.core()
-        solved = relax(core, Estimate(prices, width))
-        if solved is None or solved.x is None:
-            break
-        x, width = expand(listing.free, np.zeros_like(listing.free), solved.x), solved.width
-        response = listing.update(solved.prices, width)
-        best = Relaxation(x, response, width, listing.prices.counters[len(program.steps) :])
-        is_exact = response.bound >= solved.bound - core.tolerance(solved.x) / 10
-        if is_exact or time.monotonic() > deadline:
-            break
-    return best
-
-
-@dataclass
-class _Listing:
-    """The edges that are listed so far, and the latest prices."""
-
-    program: IntegerProgram
-    weighted: WeightedCounters
-    free: Mask
-    prices: Prices
-    """Of the plain counters, and then of the weighted ones."""
-    _in_core: Ints = field(init=False)
-
-    def core(self) -> tuple[IntegerProgram, Prices]:
-        """The program over the listed edges, with an ordinary counter for each count that binds."""
-        core = replace(self.program, weighted=None).restrict(self.free, np.zeros_like(self.free))
-        matrix, plain = self.weighted.matrix[np.flatnonzero(self.free)], len(core.steps)
-        low, high = self.weighted.whole_range
-        degree = np.bincount(matrix.indices, minlength=len(low))
-        rows = np.flatnonzero((low > 0) | (high < degree))
-        held = sparse.hstack((core.family.matrix[core.cell], matrix[:, rows]), format="csr")
-        steps = core.steps.joined(CostSteps.free(low[rows], high[rows]))
-        self._in_core = np.append(np.arange(plain), plain + rows)
-        core = replace(core, cell=np.arange(len(core)), family=Family(held), steps=steps)
-        return core, Prices(self.prices.counters[self._in_core], self.prices.utility)
-
-    def update(self, of_core: Prices, width: float) -> Response:
-        """Prices all the edges, and lists those that are attractive to within the width."""
-        counters, plain = np.zeros_like(self.prices.counters), len(self.program.steps)
-        counters[self._in_core] = of_core.counters
-        self.prices = Prices(counters, of_core.utility)
-        charged = self.program.with_counts_charged(counters[plain:])
-        response = respond(charged, Prices(counters[:plain], of_core.utility))
-        self.free = self.free | response.chosen | shortlist(response, width)
-        return response
-
-
-def _first_listing(program: IntegerProgram) -> tuple[_Listing, float]:
-    """From rough prices that ignore the weighted counters. Also returns their temperature."""
-    assert program.weighted is not None
+def rough_prices(program: IntegerProgram) -> Estimate:
+    """They ignore the weighted counters, and are good enough for a first list of edges."""
     plain = replace(program, weighted=None)
     prices, temperature = first_guess(plain)
     prices = dense_prices(plain, prices, temperature)
-    rough = cooled_by_newton(first_shortlist(plain, prices), prices, temperature, levels=2)
-    response = respond(plain, rough.prices)
-    free = shortlist(response) | spare_edges(plain) | _best_for_minimums(program, response)
-    prices = Prices(np.pad(rough.prices.counters, (0, len(program.weighted))), rough.prices.utility)
-    return _Listing(program, program.weighted, free, prices), rough.temperature
+    return cooled_by_newton(first_shortlist(plain, prices), prices, temperature, levels=2)
+
+
+class CountRelaxation:
+    """Creating one lists the edges and estimates the prices. `solve` makes them exact."""
+
+    def __init__(self, program: IntegerProgram, estimate: Estimate) -> None:
+        """The estimate is that of `rough_prices`."""
+        assert program.weighted is not None
+        self._program, self._weighted = program, program.weighted
+        plain = replace(program, weighted=None)
+        self._response = respond(plain, estimate.prices)
+        self._listed = shortlist(self._response) | spare_edges(plain)
+        self._listed |= _best_for_minimums(program, self._response)
+        self._of_weighted = np.zeros(len(program.weighted))
+
+        temperature = estimate.temperature
+        for levels in _LEVELS_A_LISTING:
+            core, prices, rows = self._core()
+            estimate = cooled_by_newton(core, prices, temperature, levels, _ACCURACY)
+            temperature = estimate.temperature / 3
+            self._update(estimate.prices, rows, math.inf if levels == 1 else estimate.error)
+        self._width = estimate.error
+
+    @property
+    def proves_infeasible(self) -> bool:
+        """With every cost set to 0, a bound above 0 shows that no assignment exists."""
+        costless = self._program.with_edge_costs(no_values(len(self._program)))
+        response = respond(costless.with_counts_charged(self._of_weighted), self._response.prices)
+        return response.bound > 1e3 * response.noise
+
+    def solve(self, deadline: float) -> Relaxation | None:
+        """None if the listed edges hold no fractional assignment."""
+        best = None
+        for _ in range(_ROUNDS):
+            core, prices, rows = self._core()
+            solved = relax(core, Estimate(prices, self._width))
+            if solved is None or solved.x is None:
+                break
+            x, self._width = (
+                expand(self._listed, np.zeros_like(self._listed), solved.x),
+                solved.width,
+            )
+            self._update(solved.prices, rows, solved.width)
+            best = Relaxation(x, self._response, solved.width, self._of_weighted)
+            is_exact = self._response.bound >= solved.bound - core.tolerance(solved.x) / 10
+            if is_exact or time.monotonic() > deadline:
+                break
+        return best
+
+    def _core(self) -> tuple[IntegerProgram, Prices, Ints]:
+        """The program over the listed edges, its prices, and the counts that can bind there.
+
+        Those are its last counters.
+        """
+        core = replace(self._program, weighted=None).restrict(
+            self._listed, np.zeros_like(self._listed)
+        )
+        matrix = self._weighted.matrix[np.flatnonzero(self._listed)]
+        low, high = self._weighted.whole_range
+        rows = np.flatnonzero((low > 0) | (high < np.bincount(matrix.indices, minlength=len(low))))
+        held = sparse.hstack((core.family.matrix[core.cell], matrix[:, rows]), format="csr")
+        steps = core.steps.joined(CostSteps.free(low[rows], high[rows]))
+        core = replace(core, cell=np.arange(len(core)), family=Family(held), steps=steps)
+        prices = self._response.prices
+        return (
+            core,
+            Prices(np.append(prices.counters, self._of_weighted[rows]), prices.utility),
+            rows,
+        )
+
+    def _update(self, of_core: Prices, rows: Ints, width: float) -> None:
+        """Prices all the edges, and lists those that are attractive to within the width."""
+        plain = len(self._program.steps)
+        self._of_weighted = np.zeros(len(self._weighted))
+        self._of_weighted[rows] = of_core.counters[plain:]
+        charged = self._program.with_counts_charged(self._of_weighted)
+        self._response = respond(charged, Prices(of_core.counters[:plain], of_core.utility))
+        self._listed = self._listed | self._response.chosen | shortlist(self._response, width)
 
 
 def _best_for_minimums(program: IntegerProgram, response: Response) -> Mask:

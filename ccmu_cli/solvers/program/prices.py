@@ -199,3 +199,22 @@ def proves_infeasible(program: IntegerProgram, prices: Prices) -> bool:
     """With every cost set to 0, a bound above 0 shows that no assignment exists."""
     response = respond(program.with_edge_costs(no_values(len(program))), prices)
     return response.bound > 1e3 * response.noise
+
+
+def optimal_face(response: Response, free: Mask, best: Mask, spare: float) -> IntegerProgram:
+    """The program over the free edges, held to the counts that the prices favour."""
+    program, prices = response.program, response.prices
+    low, high = program.steps.within(prices.counters, spare)
+    counts = program.counts(best)
+    narrowed = program.with_ranges(np.minimum(low, counts), np.maximum(high, counts))
+    inner = narrowed.restrict(free, best)
+    if inner.is_full:
+        return inner
+    # An item that gains or loses by a place keeps its number of places.
+    settled = np.abs(respond(inner, prices).midpoints) > spare
+    places = inner.places(best[free])
+    return replace(
+        inner,
+        item_low=np.where(settled, places, inner.item_low),
+        item_high=np.where(settled, places, inner.item_high),
+    )

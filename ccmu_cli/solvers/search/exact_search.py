@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from ccmu_cli.solvers.lp.count_relaxation import relax_with_counts
+from ccmu_cli.solvers.lp.count_relaxation import is_dense_with_counts
 from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
@@ -15,6 +15,7 @@ from ccmu_cli.solvers.program.prices import respond
 from ccmu_cli.solvers.program.rewriting import Rewriting
 from ccmu_cli.solvers.program.split_items import split_items
 from ccmu_cli.solvers.search import plan
+from ccmu_cli.solvers.search.counted_lp import solve_counted_lp
 from ccmu_cli.solvers.search.incumbent import Goal, Incumbent
 from ccmu_cli.solvers.search.root_lp import solve_root_lp
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
@@ -35,10 +36,10 @@ class Search(Incumbent):
             inner.run()
             return self
         if self.tightest is None or self.tightest.x is None:
-            if counted := relax_with_counts(self.program, self.deadline):
-                self.set_root_with_rules(counted)
-            else:
+            if not is_dense_with_counts(self.program):
                 self.relax_root(hint)
+            else:
+                solve_counted_lp(self, hint)
             self.round(self.program, self.tightest)
         if self.root is None or self.is_optimal:
             return self

@@ -20,7 +20,7 @@ from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate
 from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.divisors import lifted_threshold
 from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
-from ccmu_cli.solvers.program.prices import Prices, Response, respond
+from ccmu_cli.solvers.program.prices import Prices, optimal_face
 from ccmu_cli.solvers.search.equal_utilities import has_equal_utilities
 from ccmu_cli.solvers.search.exact_search import Goal, Search
 
@@ -154,25 +154,6 @@ def _keep_counts(search: Search, free: Mask) -> None:
         counts = program.counts(search.best)
         by_counter = program.with_ranges(counts, counts).restrict(free, search.best)
         _improve(search, by_counter, free, replace(search.goal, rounds=_SEARCH_ROUNDS), of_counters)
-
-
-def optimal_face(response: Response, free: Mask, best: Mask, spare: float) -> IntegerProgram:
-    """The program over the free edges, held to the counts that the prices favour."""
-    program, prices = response.program, response.prices
-    low, high = program.steps.within(prices.counters, spare)
-    counts = program.counts(best)
-    narrowed = program.with_ranges(np.minimum(low, counts), np.maximum(high, counts))
-    inner = narrowed.restrict(free, best)
-    if inner.is_full:
-        return inner
-    # An item that gains or loses by a place keeps its number of places.
-    settled = np.abs(respond(inner, prices).midpoints) > spare
-    places = inner.places(best[free])
-    return replace(
-        inner,
-        item_low=np.where(settled, places, inner.item_low),
-        item_high=np.where(settled, places, inner.item_high),
-    )
 
 
 def _improve(

@@ -24,9 +24,9 @@ from ccmu_cli.solvers.lp.pricing.price_estimate import Estimate, estimate_prices
 from ccmu_cli.solvers.lp.pricing.shortlist import is_dense
 from ccmu_cli.solvers.lp.relaxation import Relaxation
 from ccmu_cli.solvers.program.integer_program import NO_THRESHOLD, IntegerProgram, expand
-from ccmu_cli.solvers.program.prices import Prices, respond
+from ccmu_cli.solvers.program.prices import Prices, optimal_face, respond
 from ccmu_cli.solvers.search.exact_search import Search
-from ccmu_cli.solvers.search.free_utility import add_free_utility, optimal_face
+from ccmu_cli.solvers.search.free_utility import add_free_utility
 
 _RAISES = 16
 _NEAR = 0.003

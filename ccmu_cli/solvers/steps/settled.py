@@ -11,10 +11,10 @@ import numpy as np
 from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.model.result import Priority, Step
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
+from ccmu_cli.solvers.program.prices import optimal_face
 from ccmu_cli.solvers.program.weighted import WeightedCounters
 from ccmu_cli.solvers.search.any_assignment import find_assignment
 from ccmu_cli.solvers.search.exact_search import Goal, Search
-from ccmu_cli.solvers.search.free_utility import optimal_face
 from ccmu_cli.solvers.translation.translation import Translation
 
 _WHOLE = 1e-6

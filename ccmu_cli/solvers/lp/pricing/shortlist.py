@@ -17,6 +17,7 @@ import numpy as np
 from ccmu_cli.model.arrays import Floats, Ints, Mask
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.program.blocks import ItemBlock
+from ccmu_cli.solvers.program.family import LOAD
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.prices import Prices, Response, block_gains
 
@@ -61,13 +62,18 @@ def first_shortlist(program: IntegerProgram, prices: Prices) -> IntegerProgram:
 
 
 def spare_edges(program: IntegerProgram) -> Mask:
-    """Random edges, twice as many as the counters' minimums need.
+    """Edges without which a shortlist may hold no assignment, so that its prices run away.
 
-    Unpopular platforms all list the same few items. With no others, their prices would run away.
+    Unpopular platforms all list the same few items, so their minimums get random edges. A cell
+    that is in no platform's seats, as that of going without a place is, may need all of its edges.
     """
     spare = np.zeros(len(program), dtype=bool)
     count = 2 * int(np.maximum(program.steps.low, 0).sum())
     spare[np.random.RandomState(0).randint(len(program), size=count)] = True
+    is_seat = program.family.group == LOAD
+    if np.any(is_seat) and (is_unseated := program.family.matrix @ is_seat == 0).any():
+        unseated = is_unseated[program.cell]
+        spare |= unseated & (np.count_nonzero(unseated) <= program.item_high.sum())
     return spare
 
 

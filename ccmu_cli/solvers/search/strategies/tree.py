@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ccmu_cli.solvers.lp.count_relaxation import relax_with_counts
+from ccmu_cli.solvers.lp.count_relaxation import CountRelaxation, is_dense_with_counts, rough_prices
 from ccmu_cli.solvers.lp.relaxation import Relaxation, relax
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.search.incumbent import Incumbent
@@ -36,7 +36,11 @@ class Tree:
         for part in parts:
             if self._incumbent.is_done:
                 return
-            relaxation = relax_with_counts(part, self._incumbent.deadline)
+            relaxation = None
+            if parent.relaxation.weighted_prices is not None and is_dense_with_counts(part):
+                relaxation = CountRelaxation(part, rough_prices(part)).solve(
+                    self._incumbent.deadline
+                )
             relaxation = relaxation or relax(part, parent.relaxation.hint_for(part))
             if relaxation is not None:
                 self._incumbent.round(part, relaxation)
