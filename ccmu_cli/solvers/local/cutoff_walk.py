@@ -68,10 +68,13 @@ class CutoffWalk:
         program, chosen = self._program, self._market.chosen_from(edges)
         is_enough = program.meets_threshold(chosen)
         shortfall = 0.0 if is_enough else program.threshold - program.utility_of(chosen)
-        cost = program.cost_of(chosen)
         heat = _HOTTEST * (1 - self._steps % _COOLING_STEPS / _COOLING_STEPS) ** 2
         allowance = heat * program.step_range[0] * self._random.exponential()
-        if (shortfall, cost - allowance) > self._score or not self._rules.allows(chosen):
+        # A count out of its range has no cost, so the rules come first.
+        if not self._rules.allows(chosen):
+            return None
+        cost = program.cost_of(chosen)
+        if (shortfall, cost - allowance) > self._score:
             return None
         self._ranges, self._score = self._limits.ranges(edges), (shortfall, cost)
         return chosen
