@@ -5,6 +5,7 @@ import random
 import pytest
 
 import ccmu_cli as ccmu
+from ccmu_cli.checks.checker import score
 from ccmu_cli.rules.stable import Stable
 from ccmu_cli.solvers.local.deferred_acceptance import deferred_acceptance
 from tests.oracle import pairs_of, seeds
@@ -37,7 +38,7 @@ def market(seed):
         "assign": "most",
         "stable": True,
     }
-    return instance, not pools or (not is_by_pair and "qr" not in pools)
+    return instance, not pools or not is_by_pair
 
 
 @pytest.mark.parametrize("seed", seeds(60))
@@ -54,6 +55,28 @@ def test_it_is_stable_and_the_best_for_all_where_it_says_so(seed):
         for other in stable.keys() - {own}:
             assert stable[other] < stable[own]
             assert sorted(item for item, _ in other) == sorted(item for item, _ in own)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_one_merit_for_each_item_is_stable_under_item_rules_that_cross(seed):
+    draw, items = random.Random(seed), [f"i{k}" for k in range(20)]
+    days = [[activity + day for activity in "pqr"] for day in "123"]
+    platforms = [platform for day in days for platform in day]
+    merit = {item: draw.randint(0, 1) for item in items}
+    problem = ccmu.load(
+        {
+            "items": items,
+            "platforms": [{"id": p, "capacity": draw.randint(3, 8)} for p in platforms],
+            "edges": [[i, p, draw.randint(1, 3)] for i in items for p in draw.sample(platforms, 7)],
+            "merit": [[i, p, merit[i]] for i in items for p in platforms],
+            "item_rules": [
+                {"platforms": list(some), "max": 1} for some in (*days, *zip(*days, strict=True))
+            ],
+            "takes": 3,
+            "stable": True,
+        }
+    )
+    assert score(problem, deferred_acceptance(problem, seed).edges, None).violations == []
 
 
 CROSSED = {

@@ -3,6 +3,9 @@
 In each round, every item that is short of places proposes its best pairs that are still open. Then
 each platform, and each pool from the smallest up, rejects its weakest until it is within capacity.
 Both sides only move down their lists, so the work is about linear in the number of pairs.
+
+Where limits cross, that may leave a pair that blocks. If each item has one merit, the items then
+choose in turn from the highest merit down (serial dictatorship), which never does.
 """
 
 from __future__ import annotations
@@ -16,12 +19,16 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.rule import Candidates
 from ccmu_cli.solvers.translation.lots import Lots
 
+_Quotas = tuple[Ragged, Ints]
+"""The limits that count each pair, and the room in each limit."""
+
 
 @dataclass(frozen=True)
 class Matching:
     edges: Ints
     """Stable if the pools nest, each gives an item one merit, and an item's own limits are maximums
-    that nest. Otherwise it may not be. It ignores the rules that play no part in what blocks."""
+    that nest; or if each item has one merit, and its limits are maximums. Otherwise it may not be.
+    It ignores the rules that play no part in what blocks."""
     is_best_for_all: bool
     """Whether ranks are strict. Then every other stable assignment gives each item as many places,
     none of them better, and has less utility."""
@@ -39,6 +46,10 @@ def deferred_acceptance(problem: Problem, seed: int) -> Matching:
     by_lot = _order(lots.item[items.item])
     by_merit = by_lot[_best_first(1 * ~edges.listed[edge[by_lot]], merit[edge[by_lot]])]
     sites = _Sites(problem, edge, pinned, by_merit[::-1])
+    has_one_merit = ((np.diff(items.item) > 0) | (merit[edge[1:]] == merit[edge[:-1]])).all()
+    if has_one_merit and (items.may_cross or not sites.are_nested):
+        taken = _take_in_turn(by_merit[items.is_open[by_merit]], items.quotas() + sites.quotas())
+        return Matching(np.sort(np.append(pinned, edge[taken])), False)
 
     is_held, short = np.zeros(len(edge), dtype=bool), np.flatnonzero(items.room > 0)
     while len(proposed := items.propose(short, is_held)):
@@ -51,6 +62,19 @@ def deferred_acceptance(problem: Problem, seed: int) -> Matching:
         and sites.rank_strictly(items.item, merit[edge], problem.takes)
     )
     return Matching(np.sort(np.append(pinned, edge[is_held])), is_strict)
+
+
+def _take_in_turn(order: Ints, quotas: list[_Quotas]) -> list[int]:
+    """Takes each pair that still has room in all of its quotas."""
+    taken = []
+    lists = [(q.starts.tolist(), q.entries.tolist(), room.tolist()) for q, room in quotas]
+    for pair in order.tolist():
+        own = [(room, k) for at, entries, room in lists for k in entries[at[pair] : at[pair + 1]]]
+        if all(room[k] > 0 for room, k in own):
+            taken.append(pair)
+            for room, k in own:
+                room[k] -= 1
+    return taken
 
 
 def _best_first(owner: Ints, value: Floats) -> Ints:
@@ -124,6 +148,11 @@ class _Items:
         self._limits, self._limit_room = Ragged.from_pairs(pair, limit, size), room
         has_limit = np.bincount(self.item[pair], minlength=len(self.room)) > 0
         self._is_limited = has_limit & (self._takes > 1)
+        self.may_cross = bool((np.diff(self._limits.starts)[self._is_limited[self.item]] > 1).any())
+
+    def quotas(self) -> list[_Quotas]:
+        takes = Ragged(np.arange(len(self.item) + 1), self.item)
+        return [(takes, self.room), (self._limits, self._limit_room)]
 
     def propose(self, short: Ints, is_held: Mask) -> Ints:
         plain, limited = short[~self._is_limited[short]], short[self._is_limited[short]]
@@ -181,7 +210,10 @@ class _Sites:
         self._of_platform = members.transposed(width)
         site, position = self._of_platform.gather(self._platform[weakest_first])
         self._queues = _Queues(Ragged.from_pairs(site, weakest_first[position], len(members)))
-        self._layer, self._are_nested = _layers(members, width)
+        self._layer, self.are_nested = _layers(members, width)
+
+    def quotas(self) -> list[_Quotas]:
+        return [(self._of_platform.take(self._platform), self._room)]
 
     def admit(self, proposed: Ints, is_held: Mask, is_open: Mask) -> Ints:
         """Returns the held pairs that are rejected. Every pair below one of them is closed too."""
@@ -204,7 +236,7 @@ class _Sites:
         is_new_level[1:] = (site[1:] != site[:-1]) | (merit[1:] != merit[:-1])
         is_tied = ~is_new_level[1:] & (item[1:] != item[:-1])
         levels = (site * len(takes) + item)[is_new_level & (takes[item] > 1)]
-        return self._are_nested and not is_tied.any() and len(distinct(levels)) == len(levels)
+        return self.are_nested and not is_tied.any() and len(distinct(levels)) == len(levels)
 
 
 def _layers(members: Ragged, width: int) -> tuple[Ints, bool]:
