@@ -118,6 +118,30 @@ def test_crossing_quotas(seed):
         assert chance == pytest.approx(first, abs=1e-9)
 
 
+@pytest.mark.parametrize("seed", seeds(8))
+def test_twins_have_the_same_chances_under_stable(seed):
+    draw = random.Random(seed)
+    takes = draw.choice([1, 1, 2])
+    lists = [{p: draw.randint(1, 2) for p in draw.sample("pqr", 2)} for _ in range(2)]
+    kinds = {f"i{k}": (draw.randrange(2), draw.randrange(2)) for k in range(6 - takes)}
+    edges = [[i, p, u] for i, (own, _) in kinds.items() for p, u in lists[own].items()]
+    chances = check_against_enumeration(
+        {
+            "items": [{"id": item} for item in kinds],
+            "platforms": [{"id": p, "capacity": draw.randint(1, 2)} for p in "pqr"],
+            "edges": edges,
+            "merit": [[i, p, kinds[i][1]] for i, p, _ in edges],
+            "item_rules": [{"platforms": ["p", "r"], "max": 1}] * draw.randrange(2),
+            "takes": takes,
+            "stable": True,
+        }
+    )
+    by_kind = {}
+    for item, platform, _ in edges:
+        first = by_kind.setdefault((kinds[item], platform), chances[item, platform])
+        assert chances[item, platform] == pytest.approx(first, abs=1e-9)
+
+
 def test_the_seed_does_not_change_the_lottery():
     assert lottery_of(panel(0), seed=1)[1] == lottery_of(panel(0), seed=2)[1]
 

@@ -33,6 +33,7 @@ class FairestLottery:
     def __init__(
         self,
         face: Face,
+        types: ItemTypes,
         value: Floats,
         held: Floats,
         goal: Goal,
@@ -41,7 +42,7 @@ class FairestLottery:
         """An item has its `held`, and the `value` of each edge of the face that it takes."""
         program = face.program
         self.face, self.goal, self.on_change = face, goal, on_change
-        self.types = types = ItemTypes.of(program, held)
+        self.types = types
         self.tickets: list[Ticket] = []
         self.is_optimal = False
         # The items of flags, and others with nothing at stake, have no say in the leximin.

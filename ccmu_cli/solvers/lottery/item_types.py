@@ -5,7 +5,7 @@ A *slot* is one edge of a type's first member, and stands for that edge of every
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, offsets, spans
+from ccmu_cli.model.problem import Problem
+from ccmu_cli.rules.item_limits import place_limits
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
 Ticket = tuple[float, Mask]
@@ -27,10 +29,15 @@ class ItemTypes:
     type_of: Ints
 
     @classmethod
-    def of(cls, program: IntegerProgram, held: Floats) -> ItemTypes:
-        """`held` is what each item has from edges that are fixed."""
+    def of(
+        cls, program: IntegerProgram, outside: Floats, set_aside: Sequence[int] = ()
+    ) -> ItemTypes:
+        """`outside` has a number for each item, for what else tells it apart, such as fixed edges.
+
+        It must stand in for the rows of the rules at the positions `set_aside`.
+        """
         if program.meetings:
-            return cls(program, np.arange(len(held)))
+            return cls(program, np.arange(len(outside)))
         matrix, platform = program.family.matrix, program.family.platform
         places = range(matrix.shape[0]) if platform is None else platform.tolist()
         counters = np.split(matrix.indices, matrix.indptr[1:-1])
@@ -40,8 +47,8 @@ class ItemTypes:
         table = np.column_stack((cells[program.cell], program.utility, program.cost))
         traits = zip(
             [part.tobytes() for part in np.split(table, program.first_edge[1:])],
-            np.column_stack((program.item_low, program.item_high, held)).tolist(),
-            _weighted_traits(program),
+            np.column_stack((program.item_low, program.item_high, outside)).tolist(),
+            _weighted_traits(program, set_aside),
             strict=True,
         )
         return cls(program, _numbered([(edges, *own, rules) for edges, own, rules in traits]))
@@ -133,6 +140,23 @@ class ItemTypes:
         return edges.ravel(), in_order, np.concatenate(states)[order]
 
 
+def stability_kinds(problem: Problem, fixed: Ints, free: Ints) -> Ints:
+    """A number for each item. Two with the same number can swap places, and no pair then blocks.
+
+    The rows of `stable` cannot show that, since each is about one item's pair.
+    """
+    edges, count = problem.edges, len(problem.items)
+    state = np.zeros(len(edges))
+    state[fixed], state[free] = 1, 2
+    pairs = edges.platform, edges.utility, problem.merit, edges.listed, edges.pinned, state
+    allowed = np.flatnonzero(~edges.forbidden)
+    allowed = allowed[np.lexsort((edges.platform[allowed], edges.item[allowed]))]
+    table = np.column_stack([np.asarray(column)[allowed] for column in pairs])
+    parts = np.split(table, np.searchsorted(edges.item[allowed], np.arange(1, count)))
+    own = np.column_stack((problem.takes, *(limit.items for limit in place_limits(problem))))
+    return _numbered([(a.tobytes(), b.tobytes()) for a, b in zip(parts, own, strict=True)])
+
+
 def offsets_of(lengths: Floats) -> Floats:
     return np.append(0.0, np.cumsum(lengths))
 
@@ -147,13 +171,13 @@ def _numbered(keys: list[Any]) -> Ints:
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
 
 
-def _weighted_traits(program: IntegerProgram) -> list[tuple[bytes, ...]]:
+def _weighted_traits(program: IntegerProgram, set_aside: Sequence[int]) -> list[tuple[bytes, ...]]:
     """For each item, its entries in the weighted counters.
 
     A counter of one item alone is known by its settings, and any other by its number.
     """
     weighted, items = program.weighted, len(program.item_low)
-    if weighted is None:
+    if not (weighted := weighted and weighted.take(~np.isin(weighted.rule, set_aside))):
         return [()] * items
     entries = weighted.matrix.tocoo()
     owner = program.item[entries.row]

@@ -10,6 +10,7 @@ import numpy as np
 from ccmu_cli.model.arrays import Floats, Ints, Mask, is_all_zero
 from ccmu_cli.solvers.lottery.face import Face
 from ccmu_cli.solvers.lottery.fairest import FairestLottery
+from ccmu_cli.solvers.lottery.item_types import ItemTypes, stability_kinds
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.lottery.task import Lottery, LotteryReport
@@ -98,6 +99,14 @@ def _even_out(
 
     if len(edge):
         owner = translation.program.item[face.edge[face.program.first_edge]]
-        FairestLottery(face, value, translation.by_item(held)[owner], goal, follow).run()
+        problem, own = translation.problem, translation.by_item(held)[owner]
+        stable = [k for k, rule in enumerate(problem.rules) if rule.forbids_blocking]
+        outside = own
+        if stable:
+            # Each flag stays a type of its own.
+            kinds = translation.by_item(1 + stability_kinds(problem, fixed, edge[edge >= 0]))[owner]
+            outside = np.where(kinds > 0, kinds, -np.arange(len(owner))).astype(float)
+        types = ItemTypes.of(face.program, outside, stable)
+        FairestLottery(face, types, value, own, goal, follow).run()
     else:
         announce(math.inf, True)
