@@ -24,6 +24,7 @@ from ccmu_cli.model.rule import (
     Verdict,
 )
 from ccmu_cli.rules.blocking import blocking_pairs
+from ccmu_cli.rules.item_limits import place_limits
 from ccmu_cli.rules.stable_rows.rows import stable_rows
 
 
@@ -80,6 +81,26 @@ class Stable(Rule):
 def is_stable(problem: Problem) -> bool:
     """Whether the problem asks for a stable assignment."""
     return any(rule.is_on for rule in problem.rules_of(Stable))
+
+
+def stability_kinds(problem: Problem, fixed: Ints, free: Ints) -> Ints:
+    """A number for each item. Two with the same number can swap places, and no pair then blocks.
+
+    The rows of `stable` cannot show that, since each is about one item's pair. The two must also
+    agree on which of their edges are `fixed` as chosen, and which are `free`.
+    """
+    edges, count = problem.edges, len(problem.items)
+    state = np.zeros(len(edges))
+    state[fixed], state[free] = 1, 2
+    pairs = edges.platform, edges.utility, problem.merit, edges.listed, edges.pinned, state
+    allowed = np.flatnonzero(~edges.forbidden)
+    allowed = allowed[np.lexsort((edges.platform[allowed], edges.item[allowed]))]
+    table = np.column_stack([np.asarray(column)[allowed] for column in pairs])
+    parts = np.split(table, np.searchsorted(edges.item[allowed], np.arange(1, count)))
+    own = np.column_stack((problem.takes, *(limit.items for limit in place_limits(problem))))
+    keys = [(a.tobytes(), b.tobytes()) for a, b in zip(parts, own, strict=True)]
+    numbers = {key: k for k, key in enumerate(keys)}
+    return np.array([numbers[key] for key in keys])
 
 
 def _pair_name(problem: Problem, edge: int, link: str = "and") -> str:

@@ -19,7 +19,7 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.rule import Candidates
 from ccmu_cli.solvers.translation.lots import Lots
 
-_Quotas = tuple[Ragged, Ints]
+_Quotas = tuple[Ragged, Ints | Floats]
 """The limits that count each pair, and the room in each limit."""
 
 

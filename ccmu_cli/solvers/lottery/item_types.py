@@ -14,8 +14,6 @@ import numpy as np
 from scipy import sparse
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, Ragged, offsets, spans
-from ccmu_cli.model.problem import Problem
-from ccmu_cli.rules.item_limits import place_limits
 from ccmu_cli.solvers.program.integer_program import IntegerProgram
 
 Ticket = tuple[float, Mask]
@@ -138,23 +136,6 @@ class ItemTypes:
         order = np.argsort(np.concatenate(tickets), kind="stable")
         in_order = np.maximum.accumulate(np.concatenate(starts)[order])
         return edges.ravel(), in_order, np.concatenate(states)[order]
-
-
-def stability_kinds(problem: Problem, fixed: Ints, free: Ints) -> Ints:
-    """A number for each item. Two with the same number can swap places, and no pair then blocks.
-
-    The rows of `stable` cannot show that, since each is about one item's pair.
-    """
-    edges, count = problem.edges, len(problem.items)
-    state = np.zeros(len(edges))
-    state[fixed], state[free] = 1, 2
-    pairs = edges.platform, edges.utility, problem.merit, edges.listed, edges.pinned, state
-    allowed = np.flatnonzero(~edges.forbidden)
-    allowed = allowed[np.lexsort((edges.platform[allowed], edges.item[allowed]))]
-    table = np.column_stack([np.asarray(column)[allowed] for column in pairs])
-    parts = np.split(table, np.searchsorted(edges.item[allowed], np.arange(1, count)))
-    own = np.column_stack((problem.takes, *(limit.items for limit in place_limits(problem))))
-    return _numbered([(a.tobytes(), b.tobytes()) for a, b in zip(parts, own, strict=True)])
 
 
 def offsets_of(lengths: Floats) -> Floats:

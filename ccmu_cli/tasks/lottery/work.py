@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ccmu_cli.model.arrays import Floats, Ints, Mask, is_all_zero
+from ccmu_cli.rules.stable import stability_kinds
 from ccmu_cli.solvers.lottery.face import Face
 from ccmu_cli.solvers.lottery.fairest import FairestLottery
-from ccmu_cli.solvers.lottery.item_types import ItemTypes, stability_kinds
+from ccmu_cli.solvers.lottery.item_types import ItemTypes
 from ccmu_cli.solvers.search.exact_search import Goal
 from ccmu_cli.solvers.translation.translation import Translation
 from ccmu_cli.tasks.lottery.task import Lottery, LotteryReport
