@@ -15,6 +15,10 @@ from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.program.weighted import WeightedCounters
 from ccmu_cli.solvers.program.wish_terms import FLAG, IDLE
 
+_GENTLE = 10
+"""In units of the wishes: the steepest step of a count's cost at the least weight."""
+_WEIGHT_STEP = 1.02
+
 
 class Board:
     def __init__(self, program: IntegerProgram) -> None:
@@ -66,9 +70,13 @@ class Board:
 
 
 class Counts:
-    """The program's counters, listed by platform. Each step out of range costs the `fine`."""
+    """The program's counters, listed by platform. Each step out of range costs the `fine`.
 
-    def __init__(self, board: Board, fine: float) -> None:
+    Costs far above the wishes' `unit` would allow only swaps of like for like. So swaps see them
+    scaled down, by a weight that rises while the counts cost more than the least seen in this run.
+    """
+
+    def __init__(self, board: Board, fine: float, unit: float) -> None:
         program, (items, width) = board.program, board.edge.shape
         self._steps, self._fine, count = program.steps, fine, len(program.steps)
         item, platform = np.nonzero(board.edge < len(program))
@@ -83,6 +91,12 @@ class Counts:
         self._holds[item, platform, column[key]] = 1
         self._spans_platforms = len(np.unique(counter)) < len(counter)
         self._marginal = np.zeros((2, count + 1))
+        self._weight = self._least_weight = min(_GENTLE * unit / program.step_range[1], 1.0)
+        self._least_cost = np.inf
+
+    def relax(self) -> None:
+        """Starts a run."""
+        self._weight, self._least_cost = self._least_weight, np.inf
 
     def measure(self, places: Ints, held: Ints) -> tuple[int, float]:
         """How far the counts are out of range, and their cost. `held` is what no swap changes."""
@@ -91,8 +105,14 @@ class Counts:
         near = counts[:-1].astype(np.int64) + held + [[0], [1], [-1]]
         inside = np.minimum(np.maximum(near, steps.low), steps.high)
         excess, costs = np.abs(near - inside), steps.at(inside)
-        self._marginal[:, :-1] = costs[1:] - costs[0] + self._fine * (excess[1:] - excess[0])
-        return int(excess[0].sum()), float(costs[0].sum())
+        faults, cost = int(excess[0].sum()), float(costs[0].sum())
+        if not faults:
+            self._least_cost = min(self._least_cost, cost)
+        step = _WEIGHT_STEP if faults or cost > self._least_cost else 1 / _WEIGHT_STEP
+        self._weight = min(max(self._weight * step, self._least_weight), 1.0)
+        rises = self._weight * (costs[1:] - costs[0])
+        self._marginal[:, :-1] = rises + self._fine * (excess[1:] - excess[0])
+        return faults, cost
 
     def swap_costs(self, pairs: Ints, members: Ints) -> Floats:
         """For each pair of platforms, a table of the first's members by the second's."""

@@ -39,7 +39,8 @@ class Walk:
         self._program, self._board = program, Board(program)
         self._company = Company(program.wishes, program.step_range[0])
         fine = 100 * self._company.unit + 10 * program.step_range[1]
-        self._counts, self._rows = Counts(self._board, fine), OtherRows.of(self._board, fine)
+        self._counts = Counts(self._board, fine, self._company.unit)
+        self._rows = OtherRows.of(self._board, fine)
         self._random = np.random.default_rng(len(program))
         self._platforms = np.flatnonzero(self._board.is_allowed[:-1].any(axis=0))
         self._usual_price = self._price = self._company.unit / program.utility_scale
@@ -57,6 +58,7 @@ class Walk:
         best, least, offset = places.copy(), (math.inf, math.inf), None
         warmth = next(self._warmths)
         self._company.relax()
+        self._counts.relax()
         for done in range(rounds if len(self._platforms) > 1 else 0):
             utility = board.utility[every, places]
             spare = utility.sum() - program.threshold + program.slack_for(np.abs(utility).sum())
