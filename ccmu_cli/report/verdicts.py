@@ -196,7 +196,10 @@ def proof(result: Result) -> str | None:
     lp = f"{number(result.lp_bound, _DIGITS)} by the LP (gap {percent(result.lp_gap)})"
     if result.bound is None or relative_gap(result.bound, result.lp_bound) < 1e-9:
         return lp
-    return f"{lp}, raised to {number(result.bound, _DIGITS)} by search"
+    bound = number(result.bound, _DIGITS)
+    if result.status == "optimal":
+        return f"{bound} by search; the LP alone gives {number(result.lp_bound, _DIGITS)}"
+    return f"{lp}, raised to {bound} by search"
 
 
 def changes(problem: Problem, revision: Revision) -> str:

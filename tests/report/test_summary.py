@@ -61,7 +61,7 @@ def test_what_a_little_would_buy(summary, divided):
 
 def test_a_class_that_is_exactly_one_person_off_is_not_counted_as_even(summary, divided):
     text = summary(divided | {"threshold": 798})
-    assert "Gender: 0 of 2 classes are less than one person off the overall mix." in text
+    assert "Gender: every class is off the overall mix by one person or more." in text
     assert "with 1 M of 4, where about 2 would match." in text
 
 

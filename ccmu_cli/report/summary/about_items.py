@@ -221,5 +221,5 @@ def _shares(subject: str, groups: list[tuple[str, int, int]]) -> Iterator[str]:
         )
         yield f"{subject}: from {least} to {most}." if least != most else f"{subject}: {most}."
     elif groups:
-        parts = [f"{short(name)} {share(part, whole)}" for name, part, whole in groups]
+        parts = [f"{share(part, whole)} in {short(name)}" for name, part, whole in groups]
         yield f"{subject}: {listing(parts)}."

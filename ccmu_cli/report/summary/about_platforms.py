@@ -100,14 +100,15 @@ def _ranges(mix: Mix) -> Iterator[str]:
 
 def _unevenness(problem: Problem, mix: Mix) -> str:
     words, used = problem.words, int(np.count_nonzero(mix.loads))
-    even, platform = used - int(mix.uneven.sum()), int(np.argmax(mix.misses))
+    uneven, platform = int(mix.uneven.sum()), int(np.argmax(mix.misses))
+    some = f"{uneven:,} of {counted(used, words.platform)} {'is' if uneven == 1 else 'are'}"
     # On a tie, name the smaller group. With two groups there is always a tie.
     off = np.abs(mix.counts[platform] - mix.matching[platform]).round(9)
     group = len(off) - 1 - int(np.argmax(off[::-1]))
     matching = round(mix.matching[platform, group])
     return (
-        f"{subject_of(mix)}: {even:,} of {counted(used, words.platform)} "
-        f"{'is' if even == 1 else 'are'} less than one {words.item} off the overall mix. "
+        f"{subject_of(mix)}: {f'every {words.platform} is' if uneven == used else some} "
+        f"off the overall mix by one {words.item} or more. "
         f"Furthest off is {labelled(short(problem.platforms[platform]), words.platform)}, with "
         f"{mix.counts[platform, group]:,} {short(mix.attribute.labels[group])} of "
         f"{mix.loads[platform]:,}, where about {matching:,} would match."

@@ -142,5 +142,8 @@ def given_up(measure: Measure, result: Result) -> Iterator[str]:
             f"that could be had{part}. To compare, solve with --threshold max."
         )
     elif most is None and result.threshold is not None:
+        found = [step.values[0] for step in result.priorities if step.step == "utility"]
+        if found and result.threshold >= found[0]:
+            return  # The threshold is already the most that was found.
         aim = _aim(measure)
         yield f"To see whether {aim} were given up for balance, solve with --threshold max."

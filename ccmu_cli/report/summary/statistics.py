@@ -108,7 +108,7 @@ class Statistics:
         return [
             Band(_LABELS.get(first) or _span(first, min(after - 1, worst)), count, first)
             for first, after, count in zip(starts, [*starts[1:], 0], counts.tolist(), strict=True)
-            if count or first <= 3
+            if count or first <= min(3, len(self.loads))
         ]
 
     @cached_property
