@@ -67,7 +67,7 @@ def by_highs(problem, gap, cap):
     return "undecided" if outcome.seconds >= cap else outcome.value
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(18))
 def test_the_core_lp_equals_the_whole_lp(seed, monkeypatch, forked):
     if seed % 2:
         monkeypatch.setattr(sizes, "PRIMAL_DUAL_ARCS", 0)

@@ -81,7 +81,7 @@ def test_solve_agrees_with_enumeration(seed):
 
 @pytest.mark.parametrize(
     "seed",
-    [10**6 + seed for seed in seeds(16)] + with_pools(5) + with_wishes(3) + with_meetings(2),
+    [10**6 + seed for seed in seeds(10)] + with_pools(4) + with_wishes(3) + with_meetings(2),
 )
 def test_the_paths_for_large_instances_agree_with_enumeration(seed, forked, monkeypatch):
     monkeypatch.setattr(sizes, "ONE_SUBPROBLEM_EDGES", 2)

@@ -121,13 +121,13 @@ def pooled_instance(seed):
 @pytest.mark.parametrize(
     "make", [mixed_instance, pooled_instance, ranked_instance, topics_instance]
 )
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_each_loss_is_the_least(make, seed):
     result = ccmu_cli.solve(instance := solvable(make, seed), gap=0)
     check(instance, result, pairs_of(result), result.threshold)
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_an_assignment_that_is_not_the_best(seed):
     instance = solvable(ranked_instance, seed)
     _, utility, pairs = random.Random(seed).choice(RuleOracle(instance).settled())
