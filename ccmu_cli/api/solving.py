@@ -15,7 +15,6 @@ from ccmu_cli.model.problem import Problem
 from ccmu_cli.model.result import Result
 from ccmu_cli.model.structure import structure_of
 from ccmu_cli.model.threshold import LARGEST_NUMBER, Threshold
-from ccmu_cli.rules.wishes import Wishes
 from ccmu_cli.tasks.solve.kept_result import KeptResult
 from ccmu_cli.tasks.solve.task import Greedy, RoundedLp, Solve
 from ccmu_cli.tasks.steps.task import MostUtility
@@ -64,9 +63,7 @@ def solve(
     least = required_threshold(problem, threshold)
     if method == "lp":
         return run(RoundedLp(problem, time_limit, seed, threshold=least, gap=gap), progress)
-    # A share of a heavy cost for balance can be more than all the wishes are worth.
-    has_wish_costs = any(wishes.cost(problem) for wishes in problem.rules_of(Wishes))
-    if method == "flow" or (has_wish_costs and not step_gap):
+    if method == "flow":
         step_gap = gap = 0.0
     task = Solve(
         problem,

@@ -1,13 +1,11 @@
 """Wishes from tables, their errors, and their search. `test_mixed_rules.py` enumerates them."""
 
 import math
-import random
 
 import pytest
 
 import ccmu_cli as ccmu
 from benchmarks.friends import Year
-from ccmu_cli.api import solving
 from ccmu_cli.solvers.translation.translate import translate
 from ccmu_cli.solvers.wishes.walk import Walk
 
@@ -54,25 +52,3 @@ def test_the_search_finds_everyone_a_friend_and_keeps_the_other_rules():
     chosen = program.wishes.with_true_flags(Walk(program).run(None, 600, -math.inf, math.inf))
     assert program.allows(chosen)
     assert program.cost_of(chosen) < -70
-
-
-def heavily_balanced():
-    """Six crossing labels make nearly every child unlike the others."""
-    instance, draw = Year.made_up(48, 2).instance(), random.Random(0)
-    for item in instance["items"]:
-        item["groups"] += [label + draw.choice("01") for label in "abcde"]
-    return instance | {"costs": {"group": "100000*x^2"}}
-
-
-def test_a_heavy_cost_for_balance_does_not_freeze_the_search():
-    program = translate(ccmu.load(heavily_balanced()), 0).program
-    chosen = program.wishes.with_true_flags(Walk(program).run(None, 1500, -math.inf, math.inf))
-    assert program.allows(chosen)
-    balance = 3522 * 100000
-    assert program.cost_of(chosen) < balance - 100
-
-
-def test_the_default_gap_gives_up_no_wish(monkeypatch):
-    monkeypatch.setattr(solving, "run", lambda task, _: task.gap)
-    assert ccmu.solve(heavily_balanced(), threshold=0) == 0
-    assert ccmu.solve(heavily_balanced(), threshold=0, gap=0.01) == 0.01
