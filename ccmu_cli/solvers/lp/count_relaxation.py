@@ -82,10 +82,8 @@ class CountRelaxation:
             solved = relax(core, Estimate(prices, self._width))
             if solved is None or solved.x is None:
                 break
-            x, self._width = (
-                expand(self._listed, np.zeros_like(self._listed), solved.x),
-                solved.width,
-            )
+            x = expand(self._listed, np.zeros_like(self._listed), solved.x)
+            self._width = solved.width
             self._update(solved.prices, rows, solved.width)
             best = Relaxation(x, self._response, solved.width, self._of_weighted)
             is_exact = self._response.bound >= solved.bound - core.tolerance(solved.x) / 10
@@ -98,9 +96,8 @@ class CountRelaxation:
 
         Those are its last counters.
         """
-        core = replace(self._program, weighted=None).restrict(
-            self._listed, np.zeros_like(self._listed)
-        )
+        plain = replace(self._program, weighted=None)
+        core = plain.restrict(self._listed, np.zeros_like(self._listed))
         matrix = self._weighted.matrix[np.flatnonzero(self._listed)]
         low, high = self._weighted.whole_range
         rows = np.flatnonzero((low > 0) | (high < np.bincount(matrix.indices, minlength=len(low))))
@@ -108,11 +105,8 @@ class CountRelaxation:
         steps = core.steps.joined(CostSteps.free(low[rows], high[rows]))
         core = replace(core, cell=np.arange(len(core)), family=Family(held), steps=steps)
         prices = self._response.prices
-        return (
-            core,
-            Prices(np.append(prices.counters, self._of_weighted[rows]), prices.utility),
-            rows,
-        )
+        counters = np.append(prices.counters, self._of_weighted[rows])
+        return core, Prices(counters, prices.utility), rows
 
     def _update(self, of_core: Prices, rows: Ints, width: float) -> None:
         """Prices all the edges, and lists those that are attractive to within the width."""
