@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 from ccmu_cli.model.arrays import Floats, Mask
@@ -15,7 +14,6 @@ from ccmu_cli.solvers.program.integer_program import IntegerProgram, expand
 from ccmu_cli.solvers.search.incumbent import Goal
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
 from ccmu_cli.solvers.search.strategies.tree import Branch
-from ccmu_cli.solvers.search.whole_model import linear_bound
 
 _TIE_BREAK = 1e-3
 """The weight of utility beside the smallest step of a cost."""
@@ -34,17 +32,9 @@ class Dives(Strategy):
         has_flags_to_close = program.market is None and has_closing_flags(program)
         if self.incumbent.best is None or has_flags_to_close:
             self._dive(self._tie_break() + (0 if program.has_threshold else program.cost))
-        if has_flags_to_close:
-            self._bound_with_closed_platforms()
-
-    def _bound_with_closed_platforms(self) -> None:
-        """The other LPs spread the items over all the platforms, however few may open."""
-        assert self.program.weighted is not None
-        for branch in () if self.program.weighted.has_costs else self.tree.branches:
-            if self.tree.is_open(branch):
-                deadline = time.monotonic() + self.incumbent.seconds_left / 2
-                branch.bound = max(branch.bound, linear_bound(branch.program, deadline))
-                self.tree.update_bound()
+        if has_flags_to_close and program.weighted and not program.weighted.has_costs:
+            # The other LPs spread the items over all the platforms, however few may open.
+            self._bound_by_whole_model()
 
     def take_turn(self, branch: Branch) -> None:
         """The second follows the weighted LP's solution."""

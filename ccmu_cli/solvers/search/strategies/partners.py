@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 
 from ccmu_cli.solvers import sizes
 from ccmu_cli.solvers.local.bundles import BundleWalk, can_be_bundled
@@ -11,7 +10,6 @@ from ccmu_cli.solvers.program.integer_program import IntegerProgram
 from ccmu_cli.solvers.search.incumbent import Goal, Incumbent
 from ccmu_cli.solvers.search.strategies.strategy import Strategy
 from ccmu_cli.solvers.search.strategies.tree import Branch, Tree
-from ccmu_cli.solvers.search.whole_model import linear_bound
 
 _FIRST_ROUNDS, _GROWTH, _MOST_ROUNDS = 30, 12, 2000
 """The length of a run of annealing. The first is short, to have an answer soon."""
@@ -31,11 +29,8 @@ class Partners(Strategy):
     def start(self) -> None:
         if self.incumbent.best is None or self._is_large:
             self._run()
-        for branch in self.tree.branches if self._is_large else ():
-            if self.tree.is_open(branch):
-                deadline = time.monotonic() + self.incumbent.seconds_left / 2
-                branch.bound = max(branch.bound, linear_bound(branch.program, deadline))
-                self.tree.update_bound()
+        if self._is_large:
+            self._bound_by_whole_model()
 
     def take_turn(self, branch: Branch) -> None:
         if branch.hit_node_limit or self._is_large:
