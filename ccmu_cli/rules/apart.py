@@ -52,7 +52,7 @@ class Apart(SetRule):
     def pricing(self, problem: Problem, unclaimed: dict[PriceLabel, float]) -> Pricing | None:
         """A set's members pay its price at a platform. It is repaid once, as one may be there."""
         set_of = {str(number): number for number in range(len(self.sets))}
-        platform_of = {name: number for number, name in enumerate(problem.platforms)}
+        platform_of = problem.platform_index
         own = [
             (set_of[number], platform_of[platform], unclaimed.pop((key, number, platform)))
             for key, number, platform in list(unclaimed)

@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -112,7 +111,7 @@ class ItemLimits(Rule):
     def pricing(self, problem: Problem, unclaimed: dict[PriceLabel, float]) -> Pricing | None:
         """Each pair pays its item's price for each limit on it, and the limits are repaid."""
         limit_of = {name: position for position, name in enumerate(self._names)}
-        item_of = {name: item for item, name in enumerate(problem.items)}
+        item_of = problem.item_index
         of_limits: dict[int, dict[int, float]] = defaultdict(dict)
         for label in list(unclaimed):
             key, name, item = label
@@ -130,7 +129,7 @@ class ItemLimits(Rule):
             charges[edge] += price[owner] * limit.platforms[edges.platform[edge]]
             most = np.minimum(limit.maximum, problem.takes[items])
             repaid.append(price * np.where(price > 0, most, limit.minimum))
-        size = sum(map(abs, chain.from_iterable(map(dict.values, of_limits.values()))))
+        size = sum(abs(price) for prices in of_limits.values() for price in prices.values())
         return Pricing(charges, -np.concatenate(repaid), size * int(problem.takes.max()))
 
     @cached_property
