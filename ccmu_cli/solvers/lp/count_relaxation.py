@@ -28,7 +28,7 @@ _ROUNDS = 12
 _LEVELS_A_LISTING = (1, 12)
 """Of temperature. The first prices of the counts change which edges are worth listing."""
 _ACCURACY = 0.003
-"""A tenth of the usual. Rougher prices make the LP of committee-2000 ten times as slow."""
+"""A tenth of the usual. With that, the last LP of committee-2000 takes twice as long."""
 _SPARE_EDGES = 4
 """A count with a minimum gets this many more edges than it needs."""
 

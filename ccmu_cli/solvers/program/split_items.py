@@ -104,9 +104,8 @@ class _SplitTrees:
         np.maximum.at(up, self.item[~is_own], rise[~is_own])
         np.minimum.at(down, self.item[~is_own], rise[~is_own])
         level += (up + down)[self.item]
-        prices[self.node[is_leaf]] += (np.clip(level, response.exit, response.entry) - level)[
-            is_leaf
-        ]
+        rise = np.clip(level, response.exit, response.entry) - level
+        prices[self.node[is_leaf]] += rise[is_leaf]
         return prices
 
 

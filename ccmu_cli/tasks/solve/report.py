@@ -26,7 +26,7 @@ class SolveReport(StepsReport):
     utility_price: float = 0.0
     place_prices: list[float] = field(default_factory=list)
     rule_prices: list[tuple[int, int, int, float]] = field(default_factory=list)
-    """A rule's position among the problem's, the subject of one of its rows, and the price."""
+    """A rule's position among the problem's, one row's source and subject, and the price."""
 
     def progress_line(self) -> str:
         parts = [super().progress_line()]

@@ -57,7 +57,7 @@ class Shares:
 
         The levels are adjusted so that each item's shares add up to a count in its range.
         """
-        # Single precision is three times as quick, and enough once the first levels are taken off.
+        # Single precision is quicker, and enough once the first levels are taken off.
         half, first = (0.5 * (gain - level[program.item])).astype(np.float32), level
         for _ in range(6):
             moved = np.repeat((0.5 * (level - first)).astype(np.float32), program.degree)
